@@ -19,6 +19,7 @@ from corruflow.errors import CorruflowError, InputError
 from corruflow.inputs.mapping import read_mapping
 from corruflow.inputs.names import folded
 from corruflow.inputs.schema import validate
+from corruflow.inputs.study.heating import MOST_UNSTEADY_PRANDTL
 from corruflow.inputs.study.keys import FLOW, keys_of
 
 _COMPARED = ("duty_W", "margin_percent", "U_W_m2K")
@@ -50,7 +51,10 @@ def study_text(file: Path, sized: Result) -> str:
         described["profile"] = {"points": [*map(list, points), [points[0][0] + 1, points[0][1]]]}
     low, high = _span(sized, "Re", "reynolds")
     count = min(max(math.ceil(math.log2(high / low)) + 1, 3), 6)
-    limits = FLOW["prandtl"].limits or (0, math.inf)
+    least, most = FLOW["prandtl"].limits or (0, math.inf)
+    flows = _rounded(np.geomspace(low, high, count))
+    if flows[-1] > surface.unsteady_reynolds:
+        most = MOST_UNSTEADY_PRANDTL
     study = {
         "title": f"Check of a pack of {sized['plates']} plates",
         "surface": described,
@@ -60,8 +64,8 @@ def study_text(file: Path, sized: Result) -> str:
             "sides": "wall-and-symmetry",
         },
         "flow": {
-            "reynolds": _rounded(np.geomspace(low, high, count)),
-            "prandtl": _rounded(np.clip(_span(sized, "Pr", "prandtl"), *limits)),
+            "reynolds": flows,
+            "prandtl": _rounded(np.clip(_span(sized, "Pr", "prandtl"), least, most)),
         },
     }
     return yaml.safe_dump(study, sort_keys=False, default_flow_style=None, allow_unicode=True)

@@ -1,13 +1,22 @@
-"""Refuse the wall conditions that a case cannot have."""
+"""Refuse the heat transfer that a case cannot have."""
 
 from corruflow.errors import InputError
 from corruflow.geometry.domains import Pair
 from corruflow.simulation.case import WALLS, Case
 
+MOST_UNSTEADY_PRANDTL = 100
+"""Beyond it, no grid within reach holds the thermal layers of a flow with eddies."""
 _RATIO = "flow.conductivity_ratio"
 
 
 def check_heating(case: Case) -> None:
+    if (highest := max(case.prandtl, default=0)) > MOST_UNSTEADY_PRANDTL:
+        need = f"is {highest:g}, and above {MOST_UNSTEADY_PRANDTL} it needs"
+        _check_steady(case, "flow.prandtl", need, "lower it")
+    _check_walls(case)
+
+
+def _check_walls(case: Case) -> None:
     surface, domain, isothermal = case.surface, case.domain, case.wall != WALLS[:1]
     if isinstance(domain, Pair):
         if not case.conductivity_ratio:
@@ -30,9 +39,13 @@ def check_heating(case: Case) -> None:
         raise InputError(
             f"needs a developed flow, not a {domain.kind}'s; use a cell or a band", key
         )
+    _check_steady(case, key, "needs", "remove the key")
+
+
+def _check_steady(case: Case, key: str, need: str, remedy: str) -> None:
     if case.flow_model != "laminar":
         raise InputError(
-            f"needs steady laminar flow, but Re {case.reynolds:g} is solved as {case.flow_model}; "
-            f"keep to Re {surface.unsteady_reynolds:.0f} with model auto, or remove the key",
+            f"{need} steady laminar flow, but Re {case.reynolds:g} is solved as {case.flow_model}; "
+            f"keep to Re {case.surface.unsteady_reynolds:.0f} with model auto, or {remedy}",
             key,
         )

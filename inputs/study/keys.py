@@ -28,7 +28,9 @@ _TOLERANCES = (1e-4, 0.5)
 
 FLOW: Keys = {
     "reynolds": Key("number", "on the hydraulic diameter", required=True, limits=(1e-6, 1e6)),
-    "prandtl": Key("number", "adds heat transfer: 0.7 to 100", limits=(0.7, 100)),
+    "prandtl": Key(
+        "number", "adds heat transfer: 0.7 to 100, and to 1000 in steady flow", limits=(0.7, 1000)
+    ),
     "wall": Key("choice", "how the walls are heated", default=WALLS[0], choices=WALLS),
     "conductivity_ratio": Key(
         "number", "the metal's over the fluid's, for fins or a pair", limits=(0.01, 1e9)

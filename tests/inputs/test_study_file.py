@@ -144,7 +144,11 @@ def test_a_profile_reads_alike_from_points_and_from_a_table(tmp_path):
         ({"flow.reynolds": {"from": 1, "to": 9}}, "flow.reynolds.count: is missing"),
         ({"flow.reynolds": {"from": 1, "to": 9, "count": 2.5}}, "count: is 2.5"),
         ({"flow.reynolds": {"from": 1, "to": 9, "count": 10**12}}, "from 2 to 250000"),
-        ({"flow.prandtl": 0.01}, "flow.prandtl: is 0.01; it must be from 0.7 to 100"),
+        ({"flow.prandtl": 0.01}, "flow.prandtl: is 0.01; it must be from 0.7 to 1000"),
+        (
+            {"flow.prandtl": [5, 300], "flow.reynolds": [10, 2000]},
+            "flow.prandtl: is 300, and above 100 it needs steady laminar flow, but Re 2000",
+        ),
         ({"flow.schmidt": 10}, "flow.schmidt: needs an inlet"),
         ({"flow.tracer": "upper-lower", "domain": STRIP}, "flow.tracer: applies only with"),
         ({"mesh.tolerance": 0.5}, "mesh.tolerance: is 0.5; write it as a percentage"),
