@@ -146,6 +146,10 @@ class Surface(Keyed, ABC):
         """Mesh a domain for time-resolved flow, whose cells may need another grading."""
         return self.mesh(domain, level)
 
+    def resolved_version(self, domain: Domain) -> int:
+        """Raise it with a change of `resolved_mesh` that moves this domain's results alone."""
+        return 0
+
     def resolved_count(self, domain: Domain, level: int) -> int:
         """About how many cells `resolved_mesh` would give, without meshing."""
         return self.mesh_count(domain, level)

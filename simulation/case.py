@@ -123,6 +123,7 @@ class Case:
         content["tolerance"] = self.tolerance_of(self.flow_model)
         if self.flow_model == "resolved":
             content["resolved_version"] = RESOLVED_VERSION
+            content["resolved_mesh"] = self.surface.resolved_version(self.domain) or None
         return f"{self._geometry_label}_re{self.reynolds:.4g}_{self._digest(content)}".replace(
             "+", ""
         )

@@ -60,6 +60,8 @@ def get_mesh(case: Case, out: Path, level: int, model: str, domain: Domain | Non
     domain = domain or case.domain
     options = {"symmetric": is_symmetric(case, model), "resolved": model == "resolved"}
     words = [f"level{level}", *(name for name, chosen in options.items() if chosen)]
+    if options["resolved"] and (version := case.surface.resolved_version(domain)):
+        words.append(f"version{version}")
     folder = case.mesh_folder(out) / "-".join(words + [domain.kind] * (domain != case.domain))
     folder.parent.mkdir(parents=True, exist_ok=True)
     with locked(folder.parent / f".{folder.name}.lock"):

@@ -4,6 +4,7 @@ import hashlib
 import json
 import platform
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -84,13 +85,13 @@ def recorded_cases(record: dict[str, Any]) -> list[Case]:
 
 
 def outdated_cases(out: Path, pending: Sequence[Case]) -> int:
-    """How many of the cases to solve are time-resolved, in a folder of other such numerics."""
+    """How many of the cases to solve the folder holds under other time-resolved numerics."""
     record = read_record(out / FILE)
-    if record is None or record["versions"].get("resolved") == RESOLVED_VERSION:
-        return 0
-    if not any(case.flow_model == "resolved" for case in recorded_cases(record)):
-        return 0
-    return sum(case.flow_model == "resolved" for case in pending)
+    names = {
+        replace(case, prandtl=()): case.name for case in (recorded_cases(record) if record else ())
+    }
+    resolved = (case for case in pending if case.flow_model == "resolved")
+    return sum(names.get(replace(case, prandtl=()), case.name) != case.name for case in resolved)
 
 
 def _solvers(out: Path) -> dict[str, str]:

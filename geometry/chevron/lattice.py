@@ -56,6 +56,9 @@ class Lattice:
     """A trapezoid's flat fraction, for grid lines to follow its corners."""
     cuts_corners: bool = False
     """Whether the walls have corners that no grid line follows, which warp the cells on them."""
+    square_sides: bool = False
+    """Whether a last row with no spot is meshed without the spot's rim, at whose middle a cell has
+    a flat corner. Steady flow bears that cell, but time-resolved flow blows up in it."""
 
     def repeats(self, domain: Domain) -> tuple[float, float]:
         length = 2 * self.step
@@ -159,7 +162,8 @@ class Lattice:
                 made = self._faceted(row).mesh(level)
                 return Planform(made.points * (self.step, self.span), made.quads, made.tags)
             middle = self._middle[0], max(1, round(self._middle[1] * row.width / self.span))
-            made = mesh_tile((self.step, row.width), self.radius, row.reach, middle, level)
+            reach = None if self.square_sides and not row.has_far_spot else row.reach
+            made = mesh_tile((self.step, row.width), self.radius, reach, middle, level)
             if not row.has_far_spot:
                 made.tags[made.tags == FAR_SPOT] = OPEN
             return made

@@ -322,6 +322,9 @@ class Chevron(Surface):
     def resolved_mesh(self, domain: Domain, level: int) -> Passage:
         return self._meshed(self._resolved_lattice, domain, level, False)
 
+    def resolved_version(self, domain: Domain) -> int:
+        return int(not self._lattice.rows(domain)[-1].has_far_spot)
+
     def resolved_count(self, domain: Domain, level: int) -> int:
         return round(math.prod(self.repeats(domain)) * 2 * self._resolved_lattice.tile_count(level))
 
@@ -373,7 +376,7 @@ class Chevron(Surface):
     @property
     def _resolved_lattice(self) -> Lattice:
         # The small cells at a trapezoid's corners would shorten every time step.
-        return replace(self._lattice, clustering=_RESOLVED_CLUSTERING, flat=None)
+        return replace(self._lattice, clustering=_RESOLVED_CLUSTERING, flat=None, square_sides=True)
 
     @property
     def _flat(self) -> float | None:

@@ -10,16 +10,24 @@ OPEN, NEAR_SPOT, FAR_SPOT = 0, 1, 2
 
 
 def mesh_tile(
-    size: Point, radius: float, reach: float, middle: tuple[int, int], level: int
+    size: Point, radius: float, reach: float | None, middle: tuple[int, int], level: int
 ) -> Planform:
     """Three by three blocks, `middle` times `level` cells across the middle ones.
 
     The far spot reaches `reach` across the tile: a side wall may cut it short or draw it out.
+    Without a reach there is no far spot, and a rectangle takes its place.
     """
     (length, width), (columns, rows) = size, middle
     turn = math.atan2(width, length)
     cosine, sine = math.cos(turn), math.sin(turn)
-    near, far = (radius * cosine, radius * sine), (length - radius * cosine, width - reach * sine)
+    is_round = reach is not None
+    along, reach = (length / 4, width / 4) if reach is None else (radius, reach)
+    near = radius * cosine, radius * sine
+    far = (
+        (length - along * cosine, width - reach * sine)
+        if is_round
+        else (length - along, width - reach)
+    )
     end_column = (length - radius) / (columns + 1)
     left, right = (
         (0.0, width - (width - radius) / (rows + 1)),
@@ -36,7 +44,7 @@ def mesh_tile(
     corner = [
         [(0.0, 0.0), (0.0, radius), left, (0.0, width)],
         [(radius, 0.0), near, crossing((left, far), (top, near)), top],
-        [bottom, crossing((right, near), (bottom, far)), far, (length - radius, width)],
+        [bottom, crossing((right, near), (bottom, far)), far, (length - along, width)],
         [(length, 0.0), right, (length, width - reach), (length, width)],
     ]
     blocks = [
@@ -49,10 +57,7 @@ def mesh_tile(
         for j in range(3)
     ]
     near_rim, far_rim = Edge(centre=corner[0][0]), Edge(centre=corner[3][3])
-    rims = {
-        (corner[1][0], near): near_rim,
-        (corner[0][1], near): near_rim,
-        (corner[2][3], far): far_rim,
-        (corner[3][2], far): far_rim,
-    }
+    rims = {(corner[1][0], near): near_rim, (corner[0][1], near): near_rim}
+    if is_round:
+        rims |= {(corner[2][3], far): far_rim, (corner[3][2], far): far_rim}
     return mesh_blocks(blocks, rims)

@@ -134,3 +134,15 @@ def test_ports_lie_where_the_study_says(ports, side):
     inlet, outlet = (grid.face_centres[grid.faces_of(r)].mean(axis=0) for r in ("inlet", "outlet"))
     assert outlet[0] - inlet[0] == pytest.approx(plate.length, abs=1e-3)
     assert (inlet[1], outlet[1]) == pytest.approx((0.015, side * 0.015), abs=1e-3)
+
+
+def test_a_side_with_no_spot_has_no_flat_corner_for_time_resolved_flow():
+    """In such a cell the flow blew up, and had to be solved again with damping."""
+
+    def widest_corner(passage):
+        corners = passage.points[passage.hexes[:, :4], :2] @ [1, 1j]
+        edges = np.roll(corners, -1, axis=1) - corners
+        return 180 - abs(np.angle(np.roll(edges, -1, axis=1) / edges, deg=True)).min()
+
+    plate, band = chevron(60), Band(width=0.016)
+    assert widest_corner(plate.resolved_mesh(band, 3)) < 145 < widest_corner(plate.mesh(band, 3))

@@ -5,11 +5,14 @@ from dataclasses import replace
 
 import pytest
 
+from corruflow.files import write_json
 from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.chevron.profile import measured_profile
+from corruflow.geometry.domains import Band
 from corruflow.simulation import case as numerics
 from corruflow.simulation.case import Case
 from corruflow.simulation.earlier_rows import with_verdicts
+from corruflow.workflows import provenance
 
 SURFACE = Chevron(angle=55, depth=2e-3, pitch=6e-3, contact_diameter=1e-3)
 
@@ -29,6 +32,26 @@ def test_new_time_resolved_numerics_rename_no_steady_case(monkeypatch):
     before = names()
     monkeypatch.setattr(numerics, "RESOLVED_VERSION", numerics.RESOLVED_VERSION + 1)
     assert [old == new for old, new in zip(before, names(), strict=True)] == [True, False]
+
+
+def test_a_new_mesh_of_a_bands_side_renames_only_the_cases_that_have_it(tmp_path):
+    """The names are those of the release before; only the side at 60° has no spot."""
+
+    def case(angle, reynolds):
+        surface = Chevron(angle=angle, depth=0.002, pitch=0.006, contact_diameter=0.001)
+        band = Band(width=0.052, sides="wall-and-symmetry")
+        mesh = {"tolerance": 0.03, "unsteady_tolerance": 0.25, "max_cells": 110_000}
+        return Case(surface=surface, domain=band, reynolds=reynolds, max_passes=60, **mesh)
+
+    earlier = {
+        "77f7a67d8f": case(55, 1500),
+        "e929de7cd3": case(45, 200),
+        "ce5566bccf": case(60, 1500),
+    }
+    assert [case.name.endswith(end) for end, case in earlier.items()] == [True, True, False]
+    names = {case.name[:-10] + end: case.to_json() for end, case in earlier.items()}
+    write_json(tmp_path / provenance.FILE, {"format": 1, "study": {"cases": names}})
+    assert provenance.outdated_cases(tmp_path, [*earlier.values(), case(60, 500)]) == 1
 
 
 MISSED = "the uncertainty of Nu is 9.0%, above 6.0%; finer grids are needed: raise mesh.max_cells"
