@@ -1,9 +1,10 @@
 """Which grids a case may use, and what it will cost. Nothing here meshes or solves."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from corruflow.errors import InputError
+from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.domains import Cell
 from corruflow.simulation import resolution
 from corruflow.simulation.case import Case
@@ -18,11 +19,17 @@ _DEFAULT_RESOLVED_LEVEL = 6
 _FEWEST_PASSES, _FEWEST_PASSES_OF_CELL, _FEWEST_TURNOVERS = 12, 24, 6
 
 # Measured on one core of a recent server.
-_START_SECONDS = 0.15
-_SECONDS_PER_CELL_ITERATION = 1.8e-6
-_SECONDS_PER_CELL_STEP = 2e-6
+_START_SECONDS = 0.09
+_SECONDS_PER_CELL_ITERATION = 0.55e-6
+_SECONDS_PER_CELL_STEP = 1.3e-6
 _STEPS_PER_SPACING = 2.8
 _USUAL_NOISE = 0.4
+_STEEP_ANGLE, _ERROR_OF_STEEP = 62, 0.9
+"""On such plates an unsteady f rises at first order, and is uncertain by this over the level."""
+_CHANCE_OF_FINER = 0.17
+"""That a case takes one grid more than its tolerance foretells."""
+_OFTEN_UNSTABLE = 0.55
+"""Of the onset. From here a disturbance usually lasts, and is followed on a second grid."""
 _MEGABYTES_PER_CELL, _DISK_MEGABYTES_PER_CELL = 2.2e-3, 4e-4
 
 
@@ -102,21 +109,31 @@ def least_uncertainty(case: Case, level: int) -> float:
     coarser = [other for other in levels(case, "resolved") if other < level]
     if not (coarser and resolution.counts(case, coarser[-1])):
         return math.inf
-    return resolution.least_error(case, level) * math.hypot(1, _USUAL_NOISE)
+    usual = resolution.least_error(case, level) * math.hypot(1, _USUAL_NOISE)
+    steep = isinstance(case.surface, Chevron) and case.surface.mean_angle > _STEEP_ANGLE
+    return max(usual, steep * _ERROR_OF_STEEP / level)
 
 
 def expected_levels(case: Case, model: str) -> list[int]:
-    allowed = levels(case, model)
+    """The grids that a case may well need, for which memory is set aside."""
+    thin_layers = (case.reynolds > 150) + (max(case.prandtl, default=0) * case.reynolds > 300)
+    return levels(case, model)[: _grids_needed(case, model) + thin_layers * (model != "resolved")]
+
+
+def level_chances(case: Case, model: str) -> dict[int, float]:
+    """How likely each grid is to be solved."""
+    chances = [1.0] * _grids_needed(case, model) + [_CHANCE_OF_FINER]
+    return dict(zip(levels(case, model), chances, strict=False))
+
+
+def _grids_needed(case: Case, model: str) -> int:
+    allowed, tolerance = levels(case, model), case.tolerance_of(model)
     if case.resolution:
-        return allowed
-    tolerance = case.tolerance_of(model)
-    if model == "resolved":
-        last = (level for level in allowed if least_uncertainty(case, level) <= tolerance)
-        return allowed[: allowed.index(next(last, allowed[-1])) + 1]
-    extra = (tolerance < 0.02) + (tolerance < 0.005) + (case.reynolds > 150)
-    return allowed[
-        : fewest_grids(model) + extra + (max(case.prandtl, default=0) * case.reynolds > 300)
-    ]
+        return len(allowed)
+    if model != "resolved":
+        return fewest_grids(model) + (tolerance < 0.02) + (tolerance < 0.005)
+    errors = (least_uncertainty(case, level) for level in allowed)
+    return next((n for n, error in enumerate(errors, 1) if error <= tolerance), len(allowed))
 
 
 def level_seconds(case: Case, level: int, model: str) -> float:
@@ -128,7 +145,7 @@ def level_seconds(case: Case, level: int, model: str) -> float:
         steps = expected_passes(case) * case.flow_through_time / _time_step(case, level)
         return steps * cells * _SECONDS_PER_CELL_STEP * (1 + 0.2 * scalars)
     work = (
-        expected_iterations(case, model) * cells * _SECONDS_PER_CELL_ITERATION * (1 + 0.3 * scalars)
+        expected_iterations(case, model) * cells * _SECONDS_PER_CELL_ITERATION * (1 + 0.2 * scalars)
     )
     return _START_SECONDS * (1 + scalars) + work
 
@@ -166,13 +183,24 @@ def expected_passes(case: Case) -> float:
     return min(1.2 * fewest_passes(case, 1), case.max_passes + flushing_passes(case))
 
 
+def _disturbance_seconds(case: Case) -> float:
+    if case.flow_model != "laminar" or not is_near_onset(case):
+        return 0
+    domain = case.domain if case.domain.periodic else Cell()
+    alone = replace(case, domain=domain, prandtl=(), schmidt=None)
+    first, second = (level_seconds(alone, level, "resolved") for level in DISTURBED_LEVELS)
+    lasts = case.reynolds > _OFTEN_UNSTABLE * case.surface.unsteady_reynolds
+    return first + second / 2 if lasts else first / 3
+
+
 def estimate(case: Case) -> Cost:
     model = case.flow_model
-    grids = expected_levels(case, model)
-    cells = [cell_count(case, level, model) for level in grids]
+    grids = level_chances(case, model)
+    cells = [cell_count(case, level, model) for level in expected_levels(case, model)]
     return Cost(
         cells=cells[-1],
-        seconds=sum(level_seconds(case, level, model) for level in grids),
+        seconds=_disturbance_seconds(case)
+        + sum(chance * level_seconds(case, level, model) for level, chance in grids.items()),
         memory_mb=300 + _MEGABYTES_PER_CELL * cells[-1],
         disk_mb=_DISK_MEGABYTES_PER_CELL * sum(cells) * (1 + 0.4 * len(case.prandtl)),
     )

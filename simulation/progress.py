@@ -30,8 +30,8 @@ class Progress:
             return
         self._written = now
         seconds = {
-            other: cost.level_seconds(self.case, other, self.model)
-            for other in {level, *cost.expected_levels(self.case, self.model)}
+            other: chance * cost.level_seconds(self.case, other, self.model)
+            for other, chance in (cost.level_chances(self.case, self.model) | {level: 1}).items()
         }
         behind = sum(value for other, value in seconds.items() if other < level)
         behind += min(share, 1) * seconds[level]

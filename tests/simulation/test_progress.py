@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from corruflow.files import read_json
@@ -18,3 +20,13 @@ def test_the_time_left_follows_the_pace_onto_a_grid_that_was_not_expected(tmp_pa
     watched.report(6, "flow", 0.5)
     left = read_json(case.folder(tmp_path) / "progress.json")["seconds_left"]
     assert left == pytest.approx(3 * seconds[6] / 2, rel=0.05)
+
+
+def test_the_estimate_counts_the_disturbance_and_a_steep_plates_further_grid():
+    plate = Chevron(angle=55, depth=2e-3, pitch=6e-3)
+    slow, near_onset = (cost.estimate(Case(surface=plate, reynolds=re)) for re in (50, 140))
+    assert near_onset.seconds > 4 * slow.seconds
+    loose = Case(surface=plate, reynolds=500, tolerance=0.25)
+    assert cost.expected_levels(loose, "resolved") == [2, 3]
+    steep = replace(loose, surface=replace(plate, angle=65))
+    assert cost.expected_levels(steep, "resolved") == [2, 3, 4]
