@@ -74,14 +74,13 @@ def _map(group: Group, laws: Laws, suffix: str) -> Chart:
         and rows["reynolds"].nunique() <= 10
         and not rows.duplicated(["reynolds", "angle_deg"]).any()
     ):
-        last = rows["reynolds"] > 0.8 * rows["reynolds"].max()
         chart.add(
             rows["reynolds"],
             rows["angle_deg"],
             mode="markers+text",
             marker={"size": 12, "opacity": 0},
             text=[f"{ratio:.2f}" for ratio in rows[RATIO]],
-            textposition=np.where(last, "middle left", "middle right").tolist(),
+            textposition="top center",
             textfont={"size": 11},
             hoverinfo="skip",
         )
