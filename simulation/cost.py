@@ -78,6 +78,12 @@ def is_near_onset(case: Case) -> bool:
     return case.surface.unsteady_reynolds / 3 < case.reynolds <= case.surface.unsteady_reynolds
 
 
+def disturbed_case(case: Case) -> Case:
+    """The flow alone. One with an inlet would take long to flush, so its cell stands in for it."""
+    domain = case.domain if case.domain.periodic else Cell()
+    return replace(case, domain=domain, prandtl=(), schmidt=None)
+
+
 def _fixed_levels(case: Case) -> tuple[int, ...]:
     if case.resolution == "coarse" and not isinstance(case.domain, Cell):
         return 1, 2  # these domains hold tens to thousands of cells of the surface
@@ -186,8 +192,7 @@ def expected_passes(case: Case) -> float:
 def _disturbance_seconds(case: Case) -> float:
     if case.flow_model != "laminar" or not is_near_onset(case):
         return 0
-    domain = case.domain if case.domain.periodic else Cell()
-    alone = replace(case, domain=domain, prandtl=(), schmidt=None)
+    alone = disturbed_case(case)
     first, second = (level_seconds(alone, level, "resolved") for level in DISTURBED_LEVELS)
     lasts = case.reynolds > _OFTEN_UNSTABLE * case.surface.unsteady_reynolds
     return first + second / 2 if lasts else first / 3

@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from pathlib import Path
 
 from corruflow.errors import CaseError
-from corruflow.geometry.domains import Cell
 from corruflow.simulation import cost
 from corruflow.simulation.case import Case, Heating
 from corruflow.simulation.level import GridLevel
@@ -52,17 +51,13 @@ class GridRefinement:
         return tracer, self._extended(blank, flow.levels[-1], WASHOUT)
 
     def with_stability(self, flow: GridSeries) -> GridSeries:
-        """The series of a steady flow, with whether it returns to its solution when disturbed.
-
-        A flow with an inlet would take long to flush, so its surface's cell stands in for it.
-        """
-        domain = self.case.domain if self.case.domain.periodic else Cell()
-        case = replace(self.case, domain=domain, prandtl=(), schmidt=None)
+        """The series of a steady flow, with whether it returns to its solution when disturbed."""
+        case = cost.disturbed_case(self.case)
         for level in cost.DISTURBED_LEVELS:
-            mesh = get_mesh(self.case, self.out, level, "resolved", domain)
+            mesh = get_mesh(self.case, self.out, level, "resolved", case.domain)
             store = RunStore(self.case.folder(self.out), "resolved", level)
             report = partial(self._progress.report, flow.levels[-1])
-            steady = self.grids[flow.levels[-1]] if domain == self.case.domain else None
+            steady = self.grids[flow.levels[-1]] if case.domain == self.case.domain else None
             run = disturb(Runner(case, "resolved", mesh, store, self.ranks, report), steady)
             seconds = flow.seconds | {(level, DISTURBED): run.seconds}
             flow = replace(flow, stable=run.converged, seconds=seconds)

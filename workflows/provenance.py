@@ -86,11 +86,10 @@ def recorded_cases(record: dict[str, Any]) -> list[Case]:
 
 def outdated_cases(out: Path, pending: Sequence[Case]) -> int:
     """How many of the cases to solve the folder holds under other time-resolved numerics."""
-    record = read_record(out / FILE)
-    names = {
-        replace(case, prandtl=()): case.name for case in (recorded_cases(record) if record else ())
-    }
-    resolved = (case for case in pending if case.flow_model == "resolved")
+    resolved = [case for case in pending if case.flow_model == "resolved"]
+    if not resolved or (record := read_record(out / FILE)) is None:
+        return 0
+    names = {replace(case, prandtl=()): case.name for case in recorded_cases(record)}
     return sum(names.get(replace(case, prandtl=()), case.name) != case.name for case in resolved)
 
 
