@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 ANGLES = (15, 75)
 DEPTH_OVER_PITCH = (0.1, 0.6)
+PITCH_OVER_USUAL_CONTACT, USUAL_FLAT = 6, 0.15
 _RESOLVED_CLUSTERING = 1.8
 _FACETED_ANGLES, _NARROWEST_FACET = (25, 65), 0.05
 """Beyond these, cells that follow a trapezoid's corners are too skew for the solver to settle."""
@@ -39,7 +40,7 @@ class Chevron(Surface):
         contact_diameter: The diameter of a braze spot, in m. By default, a sixth of the pitch.
         profile: `sine`, `trapezoid`, or the (position, height) points of one corrugation, each
             scaled from 0 to 1.
-        flat_fraction: For a trapezoid, each flat's share of the pitch: at most 0.25, and 0.15
+        flat_fraction: For a trapezoid, each flat's share of the pitch: at most 0.3, and 0.15
             by default.
         second_angle: The lower plate's angle, in degrees, where it is not the upper one's.
 
@@ -99,9 +100,9 @@ class Chevron(Surface):
         self._check_spot()
         if self.flat_fraction is not None and self.profile != "trapezoid":
             raise InputError("applies only with 'profile: trapezoid'", "flat_fraction")
-        if self.flat_fraction is not None and not 0 < self.flat_fraction <= 0.25:
+        if self.flat_fraction is not None and not 0 < self.flat_fraction <= 0.3:
             raise InputError(
-                f"is {self.flat_fraction:g}; it must be above 0 and at most 0.25", "flat_fraction"
+                f"is {self.flat_fraction:g}; it must be above 0 and at most 0.3", "flat_fraction"
             )
 
     @classmethod
@@ -164,7 +165,7 @@ class Chevron(Surface):
 
     @property
     def spot_radius(self) -> float:
-        return (self.contact_diameter or self.pitch / 6) / 2
+        return (self.contact_diameter or self.pitch / PITCH_OVER_USUAL_CONTACT) / 2
 
     @property
     def period(self) -> float:
@@ -380,7 +381,7 @@ class Chevron(Surface):
 
     @property
     def _flat(self) -> float | None:
-        return (self.flat_fraction or 0.15) if self.profile == "trapezoid" else None
+        return (self.flat_fraction or USUAL_FLAT) if self.profile == "trapezoid" else None
 
     @property
     def _half_turns(self) -> bool:

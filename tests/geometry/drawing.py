@@ -70,7 +70,7 @@ def _chevron(rng, profile):
     if rng.random() < 0.8:
         keys["contact_diameter"] = pitch * between(rng, 0.05, 0.8)
     if profile == "trapezoid":
-        keys["flat_fraction"] = between(rng, rng.choice([1e-4, 0.05, 0.05]), 0.25)
+        keys["flat_fraction"] = between(rng, rng.choice([1e-4, 0.05, 0.05]), 0.3)
     return keys | ({"profile": _measured(rng)} if profile == "measured" else {})
 
 
