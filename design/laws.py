@@ -6,6 +6,7 @@ from typing import Any
 
 from corruflow.errors import InputError
 from corruflow.inputs.text import read_text
+from corruflow.models import atlas
 from corruflow.models.law import Law, choose_law
 
 _MAX_BYTES = 100_000_000
@@ -41,7 +42,8 @@ def load_law(path: str | Path, name: str | None = None, *, quantity: str | None 
     """Load one fitted law.
 
     Args:
-        path: A fits.json, or the output folder that holds one.
+        path: A fits.json, the output folder that holds one, or `atlas` for the laws of chevron
+            plates that corruflow ships. A file or folder of that name comes first.
         name: The law's name in that file. By default, the law of `quantity` that covers the
             most geometries.
         quantity: `friction_darcy` (the default), `friction_fanning`, `nusselt`, `colburn_j`,
@@ -55,9 +57,20 @@ def load_law(path: str | Path, name: str | None = None, *, quantity: str | None 
         ```python
         friction = corruflow.load_law("out/demo", quantity="friction_fanning")
         friction(reynolds=50, angle=50)
+        nusselt = corruflow.load_law("atlas", quantity="nusselt")
+        nusselt(reynolds=1000, prandtl=5, angle=55, depth=0.002, pitch=0.006)
         ```
     """
+    if is_atlas(path):
+        if name is not None:
+            raise InputError(
+                "does not apply to the atlas, which has one law of each quantity", "name"
+            )
+        return atlas.atlas_law(quantity or "friction_darcy")
     file = _file(path, "fits.json")
+    if file.parent.name == atlas.NAME and Path(path).is_dir() and not file.exists():
+        problem = "has no fits.json; if you meant corruflow's atlas, rename this folder"
+        raise InputError(problem, file=Path(path))
     text = read_text(file, max_bytes=_MAX_BYTES)
     try:
         content = json.loads(text, parse_constant=int)  # NaN and Infinity then raise
@@ -76,6 +89,11 @@ def load_law(path: str | Path, name: str | None = None, *, quantity: str | None 
             "is not a fits.json; a run writes one, and so does 'corruflow fit TABLE --json'",
             file=file,
         ) from None
+
+
+def is_atlas(source: str | Path, folder: Path = Path()) -> bool:
+    named = str(source).strip().casefold() == atlas.NAME and not (folder / source).exists()
+    return named or Path(source) == atlas.LAWS
 
 
 def _reasons(content: dict[str, Any], error: InputError, quantity: str | None) -> str:

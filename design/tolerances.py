@@ -16,6 +16,7 @@ from corruflow.errors import InputError
 from corruflow.inputs.names import folded, shown
 from corruflow.inputs.schema import validate
 from corruflow.inputs.study.values import under
+from corruflow.models import atlas
 from corruflow.models.exchangers.reach import Reach, sides
 from corruflow.models.exchangers.relations import Point
 from corruflow.models.ranges import trial
@@ -127,7 +128,10 @@ def _with_its_laws(design: Data, result: Result) -> Data:
         for part in () if isinstance(_at(design, law), str) else ("friction", "nusselt"):
             used = result.values.get(f"{side}_{part}_law")
             if used and _at(design, (*law, part)) is None:
-                design = _changed(design, (*law, part), str(used).partition(",")[0])
+                name = str(used).partition(",")[0]
+                # By its path, since a folder that is called "atlas" would come before it.
+                source = str(atlas.LAWS) if name == atlas.NAME else name
+                design = _changed(design, (*law, part), source)
     return design
 
 

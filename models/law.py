@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
-from typing import Any, overload
+from typing import Any, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -132,14 +132,10 @@ class Law:
         variance = np.einsum("i...,ij,j...->...", gradient, self._covariance, gradient)
         spread = self._spread
         band = spread["student_t"] * np.sqrt(np.maximum(variance, 0) + spread["scatter"] ** 2)
-        data: Any = spread["data"]
-        if len(self._by_reynolds) and "reynolds" in values:
-            flows, stated = self._by_reynolds.T
-            data = np.interp(np.log(values["reynolds"]), np.log(flows), stated)
-        total = np.hypot(np.maximum(band, spread["least"]), data)
+        total = np.hypot(np.maximum(band, spread["least"]), self._data_uncertainty(values))
         return total if shape else float(total)
 
-    def converted(self, quantity: str) -> "Law":
+    def converted(self, quantity: str) -> Self:
         """Return the same friction law for the other friction factor.
 
         Args:
@@ -151,10 +147,19 @@ class Law:
             raise InputError(f"is {quantity!r}, but {self.name} gives {self.quantity}", "quantity")
         main, where, definitions = self.formula.partition(" where ")
         formula = f"{FRICTION[quantity] / FRICTION[self.quantity]:g} * ({main}){where}{definitions}"
-        return Law({**self._entry, "quantity": quantity, "formula": formula})
+        return type(self)({**self._entry, "quantity": quantity, "formula": formula})
 
     def __repr__(self) -> str:
         return f"<Law {self.name!r}: {self.quantity}({', '.join(self.variables)})>"
+
+    def _data_uncertainty(self, values: dict[str, Any]) -> Any:
+        if not (len(self._by_reynolds) and "reynolds" in values):
+            return self._spread["data"]
+        flows, stated = self._by_reynolds.T
+        return np.interp(np.log(values["reynolds"]), np.log(flows), stated)
+
+    def _defaults(self, stated: dict[str, Any]) -> dict[str, Any]:
+        return {}
 
     def _conditions(self, given: dict[str, Any]) -> tuple[dict[str, Any], tuple[int, ...]]:
         stated: dict[str, Any] = {}
@@ -169,7 +174,7 @@ class Law:
             sizes = ", ".join(f"{name} {np.shape(value)}" for name, value in stated.items())
             raise InputError(f"the arrays' shapes do not match: {sizes}") from None
         values = {k: low for k, (low, high) in self.valid.items() if low == high}
-        values |= self._fixed | stated
+        values |= self._fixed | self._defaults(stated) | stated
         for name in self.valid:
             parts = set(ratio_parts(name))
             if name not in stated and parts & stated.keys() and parts <= values.keys():
@@ -203,7 +208,7 @@ class Law:
         for name, value in stated.items():
             fixed = self._fixed.get(name)
             if isinstance(fixed, str):
-                found, fitted = [value] if value != fixed else [], f"at {fixed}"
+                found, fitted = [value] * (value not in fixed.split(" or ")), f"at {fixed}"
             elif name in self._without:
                 found, fitted = ["given"], "without it"
             elif name in self.valid or (fixed is not None and name not in scaled):

@@ -1,4 +1,4 @@
-"""The `law` key: a published law's name, the path of fitted laws, or one of each."""
+"""The `law` key: `atlas`, a published law's name, the path of fitted laws, or one of each."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,16 +9,17 @@ from pydantic import model_validator
 
 from corruflow.design.exchangers.measured import measurements_of
 from corruflow.design.exchangers.sections import Share, folder_of
-from corruflow.design.laws import load_law
+from corruflow.design.laws import is_atlas, load_law
 from corruflow.errors import InputError
 from corruflow.geometry.surface import Surface
 from corruflow.inputs.schema import Section
 from corruflow.inputs.study.values import under
+from corruflow.models.atlas import Atlas, atlas_law
 from corruflow.models.exchangers.calibration import Calibrated
-from corruflow.models.exchangers.relations import Fitted, Laws, Published, Relation
+from corruflow.models.exchangers.relations import Fitted, Laws, OfAtlas, Published, Relation
 from corruflow.models.law import Law
 from corruflow.models.published import PublishedLaw, published_law, published_laws
-from corruflow.models.published.scoreboard import ranking
+from corruflow.models.published.scoreboard import LAWS_BY_NAME, ranking
 
 
 class LawKeys(Section):
@@ -65,17 +66,18 @@ class LawKeys(Section):
             if source is None and name is not None:
                 raise InputError(f"is missing, but {key}_name needs it; give the fits.json")
             if source is None:
-                return Published(_best(quantity, surfaces), quantity, stated, by_default=True)
+                if isinstance(best := _best(quantity, surfaces), Atlas):
+                    return OfAtlas(atlas_law(quantity), stated, by_default=True)
+                return Published(best, quantity, stated, by_default=True)
             where = f"under law.{key}, "
             return read_relation(source, name, quantity, surfaces[0], folder, stated, where)
 
 
-def _best(quantity: str, surfaces: Sequence[Surface]) -> PublishedLaw:
+def _best(quantity: str, surfaces: Sequence[Surface]) -> PublishedLaw | Atlas:
     """Where no law covers them, the best of all, which will warn of its range."""
+    laws: Sequence[PublishedLaw | Atlas] = _offered(quantity, surfaces[0])
     if surfaces[0].kind == "chevron":
-        laws = [published_law(score.law.name) for score in ranking(quantity)]
-    else:
-        laws = _offered(quantity, surfaces[0])
+        laws = [LAWS_BY_NAME[score.law.name] for score in ranking(quantity)]
     if not laws:
         problem = f"is missing, and none is published for this {surfaces[0].kind}"
         raise InputError(f"{problem}; give a study's output folder")
@@ -96,11 +98,17 @@ def read_relation(
     uncertainty: float | None = None,
     where: str = "",
 ) -> Relation:
-    """One quantity's law: a published one, or the one called `name` at a path from `folder`.
+    """One quantity's law: the atlas's, a published one, or `name` at a path from `folder`.
 
     `where` tells the user under which key to give another.
     """
     key = quantity.partition("_")[0]
+    if is_atlas(source, folder):
+        if name is not None:
+            raise InputError(f"is the atlas, so {key}_name does not apply; delete it")
+        if surface.kind != "chevron":
+            raise InputError(f"the atlas is of chevron plates, not of {surface.kind} surfaces")
+        return OfAtlas(atlas_law(quantity), uncertainty)
     try:
         law = published_law(source)
     except InputError as error:
@@ -126,7 +134,8 @@ def _path(source: str, folder: Path, unpublished: InputError) -> Path:
         if (path := folder / Path(source).expanduser()).exists():
             return path
     raise InputError(
-        f"names no fits.json or output folder in {folder.absolute()}, and {unpublished.problem}"
+        f"names no fits.json or output folder in {folder.absolute()}, and "
+        f"{unpublished.problem}, or atlas"
     )
 
 

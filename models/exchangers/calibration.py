@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from corruflow.geometry.surface import Surface
+from corruflow.models.atlas import PRANDTL_POWER_DOUBT
 from corruflow.models.exchangers.relations import Point, Relation, symbol_of
 from corruflow.models.published.law import Limit
 from corruflow.models.published.scoreboard import drift
@@ -17,8 +18,6 @@ from corruflow.models.ranges import trial
 
 ASSUMED_UNCERTAINTY = 0.05
 """Of a measured value that states none."""
-_DRIFT_WITH_PRANDTL = 0.07
-"""The published powers of Pr run from a third to 0.4."""
 _OTHER_ANGLE, _OTHER_LENGTH = 15, 0.4
 """So far from the measured surface, in degrees or in logarithms, the measurements tell nothing."""
 _MOST_LISTED = 12
@@ -113,7 +112,7 @@ class Calibrated:
         flows = math.log(point.reynolds / measured.reynolds)
         fluids = math.log(point.prandtl / measured.prandtl) if measured.prandtl else 0
         shapes = _distance(point.surface, measured.surface)
-        return math.hypot(drift(self.quantity) * flows, _DRIFT_WITH_PRANDTL * fluids, own * shapes)
+        return math.hypot(drift(self.quantity) * flows, PRANDTL_POWER_DOUBT * fluids, own * shapes)
 
 
 def _distance(one: Surface, other: Surface) -> float:

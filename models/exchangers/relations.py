@@ -12,11 +12,12 @@ from scipy.ndimage import map_coordinates
 from corruflow.errors import InputError
 from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.surface import Surface
+from corruflow.models.atlas import AtlasLaw
 from corruflow.models.law import Law
 from corruflow.models.measured_gap import GAPS, Gap
 from corruflow.models.published import PublishedLaw
 from corruflow.models.published.law import Limit
-from corruflow.models.published.scoreboard import score_of
+from corruflow.models.published.scoreboard import NEAR_ANGLE, Score, score_of
 from corruflow.models.ranges import is_recording, record, trial
 
 ASSUMED_UNCERTAINTY = 0.25
@@ -28,6 +29,9 @@ _PER_DECADE = np.array([60, 8])
 _OF_A_TABLE = "those of the table"
 """The conventions in fits.json of a law that is not from CFD."""
 _AT_MEAN_ANGLE = "A mixed channel is taken as one of its mean angle, which ± does not allow for."
+_NOT_SHIFTED = (
+    "The values are not shifted for that gap, but ± and any count with margin include it."
+)
 _FITTED_RANGES = {"reynolds": "Re", "prandtl": "Pr", "angle_deg": "angle"}
 
 
@@ -123,9 +127,8 @@ class Published:
 
     def remarks(self, points: Sequence[Point]) -> list[str]:
         symbol, scored = symbol_of(self.quantity), score_of(self.name, self.quantity)
-        why = "ranks first on the scoreboard for this plate" if scored else "is for this surface"
-        remarks = [f"No law of {symbol} is stated, so {self.name} is used: it {why}."]
-        remarks = remarks * self.by_default + [_AT_MEAN_ANGLE] * points[0].surface.drifts
+        remarks = [_why_used(self.name, self.quantity)] * self.by_default
+        remarks += [_AT_MEAN_ANGLE] * points[0].surface.drifts
         if self.stated_uncertainty is not None:
             return remarks
         if scored:
@@ -185,6 +188,11 @@ class Fitted:
             for name, label, value in (
                 ("angle_deg", "angle", self._as_known(surface).values()["angle"]),
                 ("depth_over_pitch", "depth/pitch", surface.depth / surface.pitch),
+                (
+                    "contact_diameter_over_pitch",
+                    "spot/pitch",
+                    2 * surface.spot_radius / surface.pitch,
+                ),
             )
             if name in ranges
         ]
@@ -195,15 +203,9 @@ class Fitted:
         if self._is_computed:
             with trial():
                 own = max(map(self._uncertainty, points))
-            against = "No converged case of this kind has been compared with measurements"
-            if gap := self._gap(surface):
-                against = (
-                    f"Against measured surfaces such CFD is {gap} off. The values are not shifted "
-                    "for that gap, but ± and any count with margin include it"
-                )
             remarks.append(
                 f"{symbol_of(self.law.quantity)} is from CFD, with a numerical uncertainty of "
-                f"{float(f'{100 * own:.2g}'):g} %. {against}."
+                f"{float(f'{100 * own:.2g}'):g} %. {self._against_measurements(surface)}"
             )
         if self.law.applies_to.get("domain") == "cell" and surface.kind == "chevron":
             remarks.append(
@@ -213,6 +215,11 @@ class Fitted:
         if any("k-" in model for model in self.law.applies_to.get("models") or ()):
             remarks.append(f"{self.name!r} rests on a turbulence model: it is a quick estimate.")
         return remarks
+
+    def _against_measurements(self, surface: Surface) -> str:
+        if gap := self._gap(surface):
+            return f"Against measured surfaces such CFD is {gap} off. {_NOT_SHIFTED}"
+        return "No converged case of this kind has been compared with measurements."
 
     @property
     def _is_computed(self) -> bool:
@@ -253,6 +260,48 @@ class Fitted:
         return conditions
 
 
+@dataclass(frozen=True)
+class OfAtlas(Fitted):
+    law: AtlasLaw
+    by_default: bool = False
+
+    def band(self, point: Point) -> tuple[float, float]:
+        """Its numerical uncertainty and its band on the scoreboard, in quadrature."""
+        if self.stated_uncertainty is not None:
+            return super().band(point)
+        own, measured = math.log1p(self._uncertainty(point)), self._scores(point.surface)[0].band
+        low, high = np.exp(np.hypot(np.log(measured), own))
+        return 1 / low, high
+
+    def _scores(self, surface: Surface) -> tuple[Score, Score]:
+        """On plates of like angle, and on all."""
+        scored = score_of(self.name, self.law.quantity)
+        assert scored and isinstance(surface, Chevron)
+        return scored.near(surface.mean_angle), scored
+
+    def _against_measurements(self, surface: Surface) -> str:
+        if self.stated_uncertainty is not None:
+            return super()._against_measurements(surface)
+        near, everywhere = ("{:.2f} to {:.2f}".format(*own.band) for own in self._scores(surface))
+        return (
+            f"Measured plates within {NEAR_ANGLE}° of this angle have {near} times its value (at "
+            f"any angle, {everywhere}). {_NOT_SHIFTED}"
+        )
+
+    def remarks(self, points: Sequence[Point]) -> list[str]:
+        remarks = [_why_used(self.name, self.law.quantity)] * self.by_default
+        remarks += super().remarks(points)
+        most = self.law.most_solved.get("prandtl", math.inf)
+        if any(
+            p.reynolds > p.surface.unsteady_reynolds and (p.prandtl or 0) > most for p in points
+        ):
+            remarks.append(
+                f"In unsteady flow the atlas is solved up to Pr {most:g}. Beyond that its Nu rests "
+                "on a power of Pr, and its uncertainty is widened for it."
+            )
+        return remarks
+
+
 def tabulated(relation: Relation, point: Point) -> Any:
     """A law's values at many points, interpolated in logarithms. It gives no warning.
 
@@ -288,6 +337,12 @@ class _Lattice:
 
 
 _lattice = lru_cache(maxsize=256)(_Lattice)
+
+
+def _why_used(name: str, quantity: str) -> str:
+    ranked = score_of(name, quantity)
+    why = "ranks first on the scoreboard for this plate" if ranked else "is for this surface"
+    return f"No law of {symbol_of(quantity)} is stated, so {name} is used: it {why}."
 
 
 def _around(uncertainty: float) -> tuple[float, float]:

@@ -10,12 +10,14 @@ import ht.conv_plate
 import numpy as np
 
 from corruflow.geometry.chevron import Chevron
-from corruflow.models.published import published_law
+from corruflow.models.atlas import ATLAS, Atlas
+from corruflow.models.published import PublishedLaw, published_law, published_laws
 
 QUANTITIES = ("friction_darcy", "nusselt")
 PRANDTL = 5.0
 """Every set is of water, and includes it."""
 _POINTS = 12
+NEAR_ANGLE = 15
 
 Predict = Callable[[str, Chevron, float], float]
 """A quantity, of a plate, at a Reynolds number and `PRANDTL`; NaN outside the range."""
@@ -70,6 +72,11 @@ class Score:
     def is_fitted_to(self, measured: Measured) -> bool:
         return (measured.authors, self.quantity) in self.law.fitted_to
 
+    def near(self, angle: float) -> "Score":
+        """On the plates within `NEAR_ANGLE` degrees, if there are any."""
+        near = [own for own in self.ratios if abs(own.plate.angle - angle) <= NEAR_ANGLE]
+        return replace(self, ratios={own: self.ratios[own] for own in near or self.ratios})
+
     @property
     def independent(self) -> list[list[float]]:
         return [ratios for own, ratios in self.ratios.items() if not self.is_fitted_to(own)]
@@ -102,8 +109,8 @@ def _muley_manglik(quantity: str, plate: Chevron, reynolds: float) -> float:
     return float(darcy / (5.474 - 19.02 + 18.93 - 5.341))
 
 
-def _published(name: str, *fitted_to: tuple[str, str], any_flow: bool = True) -> Contender:
-    law = published_law(name)
+def _contender(name: str, *fitted_to: tuple[str, str], any_flow: bool = True) -> Contender:
+    law = LAWS_BY_NAME[name]
 
     def predict(quantity: str, measured: Measured, reynolds: float) -> float:
         plate = measured.plate
@@ -123,14 +130,18 @@ SETS = (
     Measured("Khan", _plate(30, 3.6, 13.25), "khan"),
     Measured("Khan", _plate(60, 2.2, 6.25), "khan"),
 )
+LAWS_BY_NAME: dict[str, PublishedLaw | Atlas] = {ATLAS.name: ATLAS} | {
+    law.name: law for law in published_laws()
+}
 CONTENDERS = (
-    _published("dovic", (_MULEY, "nusselt")),
-    _published("khan", ("Khan", "nusselt"), any_flow=False),
-    _published("kumar"),
-    _published("martin", ("Focke", "friction_darcy")),
-    _published("muley-manglik", *((_MULEY, quantity) for quantity in QUANTITIES), any_flow=False),
-    _published("sarraf"),
-    _published("zhu-haglind"),
+    _contender("atlas"),
+    _contender("dovic", (_MULEY, "nusselt")),
+    _contender("khan", ("Khan", "nusselt"), any_flow=False),
+    _contender("kumar"),
+    _contender("martin", ("Focke", "friction_darcy")),
+    _contender("muley-manglik", *((_MULEY, quantity) for quantity in QUANTITIES), any_flow=False),
+    _contender("sarraf"),
+    _contender("zhu-haglind"),
 )
 
 

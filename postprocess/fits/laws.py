@@ -30,6 +30,7 @@ from corruflow.postprocess.quantities import (
 
 FORMAT = 1
 MOST_GEOMETRIES = 100
+CHEVRON_CONVENTIONS = "Re, f and Nu on twice the depth; U = Q/(depth x width); developed area"
 _FLOOR = 0.01
 """Joins each point's uncertainty: no form follows the data more closely than this."""
 _RATIO = "mass_transfer_ratio"
@@ -315,7 +316,7 @@ def _applies_to(subject: _Subject) -> dict[str, Any]:
     if not subject.is_computed:
         conventions = "those of the table"
     elif family.is_chevron:
-        conventions = "Re, f and Nu on twice the depth; U = Q/(depth x width); developed area"
+        conventions = CHEVRON_CONVENTIONS
     else:
         conventions = "Re, f, Nu and j on hydraulic_diameter_m; smallest free area; wetted area"
     return {

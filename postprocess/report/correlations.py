@@ -1,10 +1,11 @@
-"""Published laws beside the CFD, each only within its range."""
+"""The atlas and the published laws beside the CFD, each only within its range."""
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from corruflow.geometry.mesh.passage import Floats
+from corruflow.models.atlas import ATLAS, Atlas
 from corruflow.models.published import PublishedLaw, published_laws
 from corruflow.postprocess.quantities import sound
 from corruflow.postprocess.report import formatting
@@ -15,6 +16,8 @@ _DASHES = ("7px,4px", "2px,3px", "10px,3px,2px,3px", "4px,6px", "14px,4px", "2px
 _UNCLUTTERED = 6
 _MOST_COMPARED = 100
 _MARGIN = 1.1
+
+Known = PublishedLaw | Atlas
 
 
 def edge_width(row: Row) -> float | None:
@@ -28,7 +31,7 @@ def add_correlations(
     chart: Chart, group: Group, keys: Mapping[int, Key], quantity: str, prandtl: float | None
 ) -> None:
     """`keys` are those of the group's series that are on the chart."""
-    curves: dict[PublishedLaw, list[tuple[Key, Floats, Floats]]] = {}
+    curves: dict[Known, list[tuple[Key, Floats, Floats]]] = {}
     for place, key in keys.items():
         series = group.series[place]
         solved = series.rows["reynolds"]
@@ -43,7 +46,7 @@ def add_correlations(
     for place, law in enumerate(by_reach):
         drawn += len(curves[law])
         dashes, shown = _DASHES[place % len(_DASHES)], drawn <= _UNCLUTTERED or place == 0
-        own = Key(f"correlation: {law.source}", mark=dashes, shown=shown)
+        own = Key("correlation: " * (law is not ATLAS) + law.source, mark=dashes, shown=shown)
         for key, reynolds, values in curves[law]:
             chart.line(reynolds, values, [key, own], key.colour, dashes, width=1.2)
 
@@ -69,20 +72,21 @@ def correlation_table(group: Group) -> Table:
         shares = (formatting.percent(end, signed=True) for end in ends)
         lines.append((source, symbol, reach, str(len(pairs)), *shares))
     caption = (
-        "Each correlation over the CFD, less 1, at the ok cases within its range"
+        "Each law over the CFD, less 1, at the ok cases within its range"
         + f" of {len(group.series)} of the geometries" * group.crowded
         + ". All are converted to the conventions of this report."
     )
-    headings = ("Correlation", "Of", "Compared at", "Points", "Mean", "Lowest", "Highest")
-    return Table("Published correlations against the CFD", headings, lines, caption, headings[:1])
+    headings = ("Law", "Of", "Compared at", "Points", "Mean", "Lowest", "Highest")
+    return Table("Known laws against this CFD", headings, lines, caption, headings[:1])
 
 
 def _applying(
     series: Series, quantity: str, prandtl: float | None
-) -> Iterator[tuple[PublishedLaw, tuple[float, float]]]:
+) -> Iterator[tuple[Known, tuple[float, float]]]:
     if (surface := series.surface) is None:
         return
-    for law in published_laws(surface):
+    laws: list[Known] = [ATLAS, *published_laws(surface)]
+    for law in laws:
         ends = law.reynolds_range(quantity, surface)
         if ends and not law.outside(
             quantity, surface, None, prandtl if formatting.given(prandtl) else None
@@ -91,7 +95,7 @@ def _applying(
 
 
 def _predict(
-    law: PublishedLaw,
+    law: Known,
     series: Series,
     quantity: str,
     reynolds: Floats | float,

@@ -12,7 +12,7 @@ plate:
   conductivity: 15 W/(m K)
   port_diameter: 28 mm
 plates: 41
-law: martin                  # a published law, or a study's output folder
+law: martin                  # atlas, a published law, or a study's output folder
 hot:
   fluid: water
   flow: 0.8 kg/s

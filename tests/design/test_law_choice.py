@@ -66,14 +66,71 @@ def test_a_general_laws_interval_holds_the_plates_own_measurements():
         assert 0.4 * reach < miss < reach.above == reach and 0 < reach.below < 0.7 * reach
 
 
-@pytest.mark.parametrize(("angle", "covered"), [(55, True), (70, False)])
-def test_a_law_that_is_left_out_is_the_best_that_covers_the_plate(angle, covered):
+@pytest.mark.parametrize(("angle", "names"), [(55, ["atlas"] * 2), (73, ["dovic", "martin"])])
+def test_a_law_that_is_left_out_is_the_best_that_covers_the_plate(angle, names):
     result = corruflow.rate(example(law=None, surface={"angle": angle}))
-    for quantity, key in (("friction_darcy", "friction"), ("nusselt", "nusselt")):
-        name = scoreboard.ranking(quantity)[0 if covered else 1].law.name
+    for key, name in zip(("friction", "nusselt"), names, strict=True):
         assert result[f"hot_{key}_law"] == name
         assert any(f"so {name} is used" in note for note in result.notes)
     assert result.warnings == ()
+
+
+def test_the_atlas_is_not_shifted_but_its_interval_holds_the_plates_own_measurements():
+    spots = {"contact_diameter": "3 mm"}
+    measured, ours = (corruflow.rate(example(law=law, surface=spots)) for law in ("exel7", "atlas"))
+    for name in ("hot_pressure_drop_Pa", "duty_W"):
+        assert abs(measured[name] - ours[name]) < ours.uncertainties[name]
+    plate = {"angle": 55, "depth": 0.0022, "pitch": 0.006, "contact_diameter": 0.003}
+    own = corruflow.load_law("atlas")(ours["hot_reynolds"], width=0.1146, **plate)
+    assert ours["hot_friction_darcy"] == approx(own, 0.01)
+    assert sum("Measured plates within 15°" in note for note in ours.notes) == 2
+
+
+@pytest.mark.parametrize("flow", ["0.22 kg/s", "1.1 kg/s"])
+def test_the_atlas_scaled_to_one_point_follows_the_measured_plate(tmp_path, flow):
+    measured, plate = corruflow.published_law("exel7"), scoreboard.SETS[0].plate
+    point = f"500,5,{measured.friction_darcy(plate, 500)},{measured.nusselt(plate, 500, 5)}"
+    (rig := tmp_path / "rig.csv").write_text(f"reynolds,prandtl,friction_darcy,nusselt\n{point}")
+    job = example(surface={"contact_diameter": "3 mm"}, hot={"flow": flow})
+    ours, theirs = (
+        corruflow.rate(job | {"law": law}) for law in ({"measurements": str(rig)}, "exel7")
+    )
+    assert ours["hot_friction_law"] == "atlas, calibrated"
+    for name in ("hot_friction_darcy", "hot_nusselt"):
+        assert ours[name] == approx(theirs[name], 0.1)
+
+
+def test_a_mixed_channel_takes_the_atlass_correction():
+    mixed, plain = (
+        corruflow.rate(example(law="atlas", surface=angles))
+        for angles in ({"angle": 25, "second_angle": 65}, {"angle": 45})
+    )
+    assert 1.05 < mixed["hot_friction_darcy"] / plain["hot_friction_darcy"] < 1.25
+    assert not any("mean angle" in note for note in mixed.notes)
+
+
+@pytest.mark.parametrize("viscosity", ["0.75 mPa s", "2 mPa s"])
+def test_the_atlas_says_where_it_rests_on_a_power_of_prandtl(viscosity):
+    result = corruflow.rate(example(law="atlas", hot={"viscosity": viscosity}))
+    assert any("a power of Pr" in note for note in result.notes) == (result["hot_prandtl"] > 7)
+
+
+def test_a_folder_called_atlas_comes_before_the_atlas_but_not_before_the_default(tmp_path):
+    (tmp_path / "atlas").mkdir()
+    job = example(surface={"depth": "2.2 mm ± 0.1 mm"})
+    (file := tmp_path / "job.yaml").write_text(json.dumps(job | {"law": "atlas"}))
+    with pytest.raises(InputError, match=r"fits\.json"):
+        corruflow.rate(file)
+    file.write_text(json.dumps(job | {"law": None}))
+    assert corruflow.rate(file)["hot_friction_law"] == "atlas"
+
+
+def test_a_search_keeps_within_the_atlas():
+    lengths = {"depth": ["1.5 mm", "2 mm", "4 mm"], "pitch": ["5 mm", "7 mm"]}
+    surface = lengths | {"angle": [20, 55, 72], "contact_diameter": "3 mm"}
+    sized = corruflow.size(example("sizing", law="atlas", surface=surface))
+    assert (sized["angle_deg"], sized["pitch_m"], sized.warnings) == (55, 0.007, ())
+    assert sized["depth_m"] < 0.004
 
 
 def test_a_sizing_and_the_rating_of_its_answer_take_the_same_law():

@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import re
 
 import pytest
 import yaml
@@ -161,7 +162,7 @@ def test_verify_solves_the_chosen_plate_and_rates_it_again(tmp_path, capsys):
     assert values["verified_hot_friction_darcy"] == approx(solved, 0.01)
     again = corruflow.rate(job | {"plates": values["plates"], "law": str(tmp_path / "cfd")})
     assert values["verified_duty_W"] == approx(again["duty_W"]) != values["duty_W"]
-    assert not [warning for warning in answer["warnings"] if "fitted" in warning]
+    assert not [warning for warning in answer["warnings"] if re.match("CFD.*fitted", warning)]
     assert any(note.startswith("CFD check: f is from CFD") for note in answer["notes"])
     assert main([*command, "--report", str(tmp_path / "sheet.html")]) == 0
     printed = capsys.readouterr()

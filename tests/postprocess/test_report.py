@@ -15,6 +15,7 @@ from corruflow.files import read_json, write_json
 from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.fins.offset_strip import OffsetStripFin
 from corruflow.geometry.fins.plain import PlainFin
+from corruflow.models.atlas import ATLAS
 from corruflow.models.cell_law import to_cell
 from corruflow.models.law import Law, choose_law
 from corruflow.models.published import published_law
@@ -163,6 +164,10 @@ def test_laws_and_correlations_are_drawn_only_within_their_ranges(marked):
         martin.reynolds_range("friction_darcy", plate(45))[0], 1e-5
     )
     assert curve["y"][5] == pytest.approx(martin.friction_darcy(plate(45), curve["x"][5]), 1e-4)
+    [curve] = tagged(traces, "angle 45°", ATLAS.source)
+    assert curve["y"][5] == pytest.approx(
+        ATLAS.predict("friction_darcy", plate(45), curve["x"][5]), 1e-4
+    )
     sarraf = f"correlation: {published_law('sarraf').source}"
     assert tagged(traces, "angle 55°", sarraf) and not tagged(traces, "angle 65°", sarraf)
 

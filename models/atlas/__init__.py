@@ -1,0 +1,134 @@
+"""The laws of chevron plates that corruflow ships, and the table of cases that they rest on."""
+
+import json
+import warnings
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.ndimage import map_coordinates
+
+from corruflow.errors import InputError, RangeWarning
+from corruflow.geometry.chevron.surface import PITCH_OVER_USUAL_CONTACT, USUAL_FLAT
+from corruflow.geometry.surface import Surface
+from corruflow.models.atlas.forms import ENDLESS, SIZES, evaluated
+from corruflow.models.law import FRICTION, Law
+
+NAME = "atlas"
+LAWS, TABLE, PROVENANCE = (
+    Path(__file__).with_name(name) for name in ("laws.json", "table.csv", "provenance.json")
+)
+QUANTITIES = (*FRICTION, "nusselt", "colburn_j", "mass_transfer_ratio")
+PRANDTL_POWER_DOUBT = 0.07
+"""The published powers of Pr run from a third to 0.4."""
+
+
+class AtlasLaw(Law):
+    """A law whose plate needs only an angle, a depth and a pitch, with a band that is local."""
+
+    def __init__(self, entry: Mapping[str, Any]):
+        super().__init__(entry)
+        self.most_solved: dict[str, float] = entry["most_solved_past_onset"]
+
+    def _defaults(self, stated: dict[str, Any]) -> dict[str, Any]:
+        in_pitches = {"contact_diameter": 1 / PITCH_OVER_USUAL_CONTACT, "width": ENDLESS}
+        return {
+            "second_angle_deg": stated.get("angle_deg"),
+            "flat_fraction": USUAL_FLAT * (stated.get("profile") == "trapezoid"),
+        } | {f"{name}_over_pitch": v for name, v in in_pitches.items() if f"{name}_m" not in stated}
+
+    def _data_uncertainty(self, values: dict[str, Any]) -> Any:
+        past = np.log(evaluated("reynolds / onset", values))
+        unsolved = self._beyond_widest(values)
+        if "prandtl" in self.most_solved:
+            beyond = np.maximum(np.log(values["prandtl"] / self.most_solved["prandtl"]), 0)
+            unsolved = np.hypot(unsolved, PRANDTL_POWER_DOUBT * beyond)
+        band = np.hypot(self._local_band(values), np.clip(past + 1, 0, 1) * unsolved)
+        for kind, (steady, unsteady) in self._entry["uncertainty"]["corrections"].items():
+            of_correction = np.interp(past, (-1, 0), (steady, unsteady))
+            band = np.hypot(band, evaluated(SIZES[kind], values) * of_correction)
+        return band
+
+    def _local_band(self, values: dict[str, Any]) -> Any:
+        """Interpolated in logarithms, and held beyond its table."""
+        local, at = (
+            self._entry["uncertainty"]["local"],
+            values | {"beta": evaluated("beta", values)},
+        )
+        places = np.broadcast_arrays(
+            *(
+                np.interp(np.log(at[name]), np.log(axis), range(len(axis)))
+                for name, axis in local["axes"].items()
+            )
+        )
+        found = map_coordinates(local["bands"], np.reshape(places, (len(places), -1)), order=1)
+        return found.reshape(places[0].shape)
+
+    def _beyond_widest(self, values: dict[str, Any]) -> Any:
+        """All that the law changes by, beyond the widest band that was solved in time."""
+        name = "width_over_pitch"
+        widest = {name: np.minimum(values[name], self.most_solved[name])}
+        here, there = (
+            self._formula.evaluate(values | self.coefficients | at)[0] for at in ({}, widest)
+        )
+        return abs(here - there) / (1 if self._absolute else here)
+
+
+@cache
+def atlas_law(quantity: str) -> AtlasLaw:
+    if quantity not in QUANTITIES:
+        raise InputError(f"is {quantity!r}; the atlas gives {', '.join(QUANTITIES)}", "quantity")
+    if quantity == "friction_fanning":
+        return atlas_law("friction_darcy").converted(quantity)
+    entries = {entry["quantity"]: entry for entry in json.loads(LAWS.read_text())["laws"]}
+    if quantity in entries:
+        return AtlasLaw(entries[quantity])
+    nusselt, _, where = entries["nusselt"]["formula"].partition(" where ")
+    formula = f"({nusselt}) / reynolds / prandtl ** (1 / 3) where {where}"
+    return AtlasLaw(entries["nusselt"] | {"quantity": quantity, "formula": formula})
+
+
+class Atlas:
+    """The atlas as a function of a surface, so that it can stand beside the published laws."""
+
+    name, source, quantities = NAME, "corruflow's atlas", QUANTITIES
+
+    def reynolds_range(self, quantity: str, surface: Surface) -> tuple[float, float] | None:
+        """None if it does not cover this surface."""
+        covered = surface.kind == "chevron" and quantity in QUANTITIES
+        if not covered or self.outside(quantity, surface):
+            return None
+        return atlas_law(quantity).valid["reynolds"]
+
+    def outside(
+        self,
+        quantity: str,
+        surface: Surface,
+        reynolds: ArrayLike | None = None,
+        prandtl: ArrayLike | None = None,
+    ) -> list[str]:
+        """Each way in which this use leaves its range."""
+        flow = (100 if reynolds is None else reynolds), (5 if prandtl is None else prandtl)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", RangeWarning)
+            self.predict(quantity, surface, *flow)
+        return [str(each.message) for each in caught]
+
+    def predict(
+        self,
+        quantity: str,
+        surface: Surface,
+        reynolds: ArrayLike,
+        prandtl: ArrayLike | None = None,
+        *,
+        width: float | None = None,
+    ) -> Any:
+        law = atlas_law(quantity)
+        heated = "prandtl" in law.variables
+        return law(reynolds, prandtl=prandtl if heated else None, width=width, **surface.columns())
+
+
+ATLAS = Atlas()

@@ -1,0 +1,18 @@
+title: "Atlas: turbulent bands"
+surface:
+  kind: chevron
+  angle: {from: 25, to: 70}
+  depth: {from: 1.2 mm, to: 3 mm}
+  pitch: 6 mm
+  contact_diameter: {from: 0.6 mm, to: 3 mm}
+domain:
+  kind: band
+  width: {from: 18 mm, to: 30 mm, spacing: log}
+  sides: wall-and-symmetry
+flow:
+  reynolds: {from: 1500, to: 4000, spacing: log}
+  prandtl: [0.7, 7]
+  max_passes: 60
+mesh: {resolution: medium}
+sample: {count: 12, seed: 10}
+keep: results
