@@ -61,6 +61,7 @@ nav:
       - fins.md
       - own-surface.md
   - Laws and design:
+      - atlas.md
       - laws.md
       - published-laws.md
       - tables.md

@@ -2,16 +2,12 @@ import re
 import shlex
 from pathlib import Path
 
-import pytest
-
 from corruflow.cli import main
-
-pytestmark = pytest.mark.external
 
 TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.md"
 
 
-def test_the_tutorial_goes_from_a_study_to_a_sized_exchanger(tmp_path, monkeypatch, capsys):
+def test_the_tutorial_goes_from_a_duty_to_a_sized_exchanger(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     printed = {}
     steps = r"Save this as `(.+?)`.*?```yaml\n(.*?)```|```sh\n(.*?)\n```"
@@ -22,12 +18,13 @@ def test_the_tutorial_goes_from_a_study_to_a_sized_exchanger(tmp_path, monkeypat
             program, *arguments = shlex.split(command)
             assert (program, main(arguments)) == ("corruflow", 0), capsys.readouterr()
             printed[arguments[0]] = capsys.readouterr().out
-    assert list(printed) == ["run", "size"]
-    assert Path("laws/report.html").is_file() and Path("trade-off.html").is_file()
+    assert list(printed) == ["size"]
+    assert Path("trade-off.html").is_file() and Path("datasheet.html").is_file()
     cells = [re.split(r"  +", line.strip()) for line in printed["size"].splitlines()]
     sized = {row[0]: [cell.partition(" ")[0] for cell in row[1:]] for row in cells}
-    assert 35 <= float(sized["Angle"][1]) <= 55
-    assert float(sized["Duty"][1]) >= 4.7
-    assert max(map(float, sized["Pressure drop"][1:])) <= 0.030
-    assert int(sized["Plates"][0]) < int(sized["Plates with margin"][0])
-    assert "warning" not in printed["size"] and Path("datasheet.html").is_file()
+    assert 25 <= float(sized["Angle"][1]) <= 70
+    assert float(sized["Duty"][1]) >= 250
+    assert max(map(float, sized["Pressure drop"][1:])) <= 30
+    assert all(2000 < float(value) < 3000 for value in sized["Reynolds number"])
+    assert 1.5 * int(sized["Plates"][0]) < int(sized["Plates with margin"][0])
+    assert "warning" not in printed["size"]
