@@ -67,7 +67,7 @@ def collect(out: Path) -> None:
             rows += [row | {"study": name} for row in found]
         if (out / name / provenance.FILE).exists():
             record = provenance.read(out / name)
-            sources[name] = {"started": record["runs"][-1]["started"], **record["versions"]}
+            sources[name] = {"started": record["runs"][0]["started"], **record["versions"]}
     table = pd.DataFrame(rows).reindex(columns=CONDITIONS + RESULTS).astype({"cells": "Int64"})
     table[RESULTS] = table[RESULTS].map(lambda x: float(f"{x:.5g}") if isinstance(x, float) else x)
     table.to_csv(TABLE, index=False, float_format="%.9g")
