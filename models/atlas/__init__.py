@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.ndimage import map_coordinates
 
 from corruflow.errors import InputError, RangeWarning
 from corruflow.geometry.chevron.surface import PITCH_OVER_USUAL_CONTACT, USUAL_FLAT
@@ -54,10 +53,10 @@ class AtlasLaw(Law):
 
     def _local_band(self, values: dict[str, Any]) -> Any:
         """Interpolated in logarithms, and held beyond its table."""
-        local, at = (
-            self._entry["uncertainty"]["local"],
-            values | {"beta": evaluated("beta", values)},
-        )
+        from scipy.ndimage import map_coordinates  # loading any law must not wait for scipy
+
+        local = self._entry["uncertainty"]["local"]
+        at = values | {"beta": evaluated("beta", values)}
         places = np.broadcast_arrays(
             *(
                 np.interp(np.log(at[name]), np.log(axis), range(len(axis)))
