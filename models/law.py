@@ -1,7 +1,7 @@
 """A fitted law, as one entry of fits.json describes it."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any, Self, overload
 
@@ -162,6 +162,13 @@ class Law:
         return {}
 
     def _conditions(self, given: dict[str, Any]) -> tuple[dict[str, Any], tuple[int, ...]]:
+        values, shape, problems = self._read(given)
+        for problem in problems:
+            warnings.warn(problem, RangeWarning, stacklevel=3)
+        return values, shape
+
+    def _read(self, given: dict[str, Any]) -> tuple[dict[str, Any], tuple[int, ...], list[str]]:
+        """The formula's variables, their shape, and each way in which they leave its range."""
         stated: dict[str, Any] = {}
         for typed, value in given.items():
             if value is not None:
@@ -183,8 +190,7 @@ class Law:
         if missing := [name for name in self.variables if name not in values]:
             ways = [" and ".join(ratio_parts(name)) or name for name in missing]
             raise InputError(f"the law {self.name!r} needs {', '.join(ways)}")
-        self._warn_outside(stated)
-        return values, shape
+        return values, shape, list(self._outside(stated))
 
     def _column(self, typed: str) -> str:
         parts = [part for name in self.valid for part in ratio_parts(name)]
@@ -201,7 +207,7 @@ class Law:
             typed,
         )
 
-    def _warn_outside(self, stated: dict[str, Any]) -> None:
+    def _outside(self, stated: dict[str, Any]) -> Iterator[str]:
         # Similar plates have the same law, so lengths count only through their ratios.
         scaled = {part for name in self.valid for part in ratio_parts(name)}
         scaled |= {"hydraulic_diameter_m"} if scaled else set()
@@ -220,8 +226,7 @@ class Law:
             else:
                 continue
             if found:
-                message = f"{name} is {found[0]}; the law {self.name!r} was fitted {fitted}"
-                warnings.warn(message, RangeWarning, stacklevel=4)
+                yield f"{name} is {found[0]}; the law {self.name!r} was fitted {fitted}"
 
     def _finished(self, value: Any, shape: tuple[int, ...]) -> float | NDArray[np.float64]:
         if not np.all(np.isfinite(value) & (self._absolute | (value > 0))):

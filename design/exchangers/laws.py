@@ -19,7 +19,7 @@ from corruflow.models.exchangers.calibration import Calibrated
 from corruflow.models.exchangers.relations import Fitted, Laws, OfAtlas, Published, Relation
 from corruflow.models.law import Law
 from corruflow.models.published import PublishedLaw, published_law, published_laws
-from corruflow.models.published.scoreboard import LAWS_BY_NAME, ranking
+from corruflow.models.published.scoreboard import LAWS_BY_NAME, KnownLaw, ranking
 
 
 class LawKeys(Section):
@@ -73,9 +73,9 @@ class LawKeys(Section):
             return read_relation(source, name, quantity, surfaces[0], folder, stated, where)
 
 
-def _best(quantity: str, surfaces: Sequence[Surface]) -> PublishedLaw | Atlas:
+def _best(quantity: str, surfaces: Sequence[Surface]) -> KnownLaw:
     """Where no law covers them, the best of all, which will warn of its range."""
-    laws: Sequence[PublishedLaw | Atlas] = _offered(quantity, surfaces[0])
+    laws: Sequence[KnownLaw] = _offered(quantity, surfaces[0])
     if surfaces[0].kind == "chevron":
         laws = [LAWS_BY_NAME[score.law.name] for score in ranking(quantity)]
     if not laws:

@@ -1,7 +1,6 @@
 """The laws of chevron plates that corruflow ships, and the table of cases that they rest on."""
 
 import json
-import warnings
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corruflow.errors import InputError, RangeWarning
+from corruflow.errors import InputError
 from corruflow.geometry.chevron.surface import PITCH_OVER_USUAL_CONTACT, USUAL_FLAT
 from corruflow.geometry.surface import Surface
 from corruflow.models.atlas.forms import ENDLESS, SIZES, evaluated
@@ -111,10 +110,7 @@ class Atlas:
     ) -> list[str]:
         """Each way in which this use leaves its range."""
         flow = (100 if reynolds is None else reynolds), (5 if prandtl is None else prandtl)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", RangeWarning)
-            self.predict(quantity, surface, *flow)
-        return [str(each.message) for each in caught]
+        return atlas_law(quantity)._read(_arguments(quantity, surface, *flow))[2]
 
     def predict(
         self,
@@ -125,9 +121,14 @@ class Atlas:
         *,
         width: float | None = None,
     ) -> Any:
-        law = atlas_law(quantity)
-        heated = "prandtl" in law.variables
-        return law(reynolds, prandtl=prandtl if heated else None, width=width, **surface.columns())
+        return atlas_law(quantity)(**_arguments(quantity, surface, reynolds, prandtl), width=width)
+
+
+def _arguments(
+    quantity: str, surface: Surface, reynolds: ArrayLike, prandtl: ArrayLike | None
+) -> dict[str, Any]:
+    heated = "prandtl" in atlas_law(quantity).variables
+    return {"reynolds": reynolds, "prandtl": prandtl if heated else None} | surface.columns()
 
 
 ATLAS = Atlas()

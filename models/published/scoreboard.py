@@ -130,8 +130,9 @@ SETS = (
     Measured("Khan", _plate(30, 3.6, 13.25), "khan"),
     Measured("Khan", _plate(60, 2.2, 6.25), "khan"),
 )
-LAWS_BY_NAME: dict[str, PublishedLaw | Atlas] = {ATLAS.name: ATLAS} | {
-    law.name: law for law in published_laws()
+KnownLaw = PublishedLaw | Atlas
+LAWS_BY_NAME: dict[str, KnownLaw] = {law.name: law for law in published_laws()} | {
+    ATLAS.name: ATLAS
 }
 CONTENDERS = (
     _contender("atlas"),

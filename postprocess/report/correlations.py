@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from corruflow.geometry.mesh.passage import Floats
-from corruflow.models.atlas import ATLAS, Atlas
-from corruflow.models.published import PublishedLaw, published_laws
+from corruflow.models.atlas import ATLAS
+from corruflow.models.published import published_laws
+from corruflow.models.published.scoreboard import KnownLaw
 from corruflow.postprocess.quantities import sound
 from corruflow.postprocess.report import formatting
 from corruflow.postprocess.report.blocks import Chart, Key, Table
@@ -16,8 +17,6 @@ _DASHES = ("7px,4px", "2px,3px", "10px,3px,2px,3px", "4px,6px", "14px,4px", "2px
 _UNCLUTTERED = 6
 _MOST_COMPARED = 100
 _MARGIN = 1.1
-
-Known = PublishedLaw | Atlas
 
 
 def edge_width(row: Row) -> float | None:
@@ -31,7 +30,7 @@ def add_correlations(
     chart: Chart, group: Group, keys: Mapping[int, Key], quantity: str, prandtl: float | None
 ) -> None:
     """`keys` are those of the group's series that are on the chart."""
-    curves: dict[Known, list[tuple[Key, Floats, Floats]]] = {}
+    curves: dict[KnownLaw, list[tuple[Key, Floats, Floats]]] = {}
     for place, key in keys.items():
         series = group.series[place]
         solved = series.rows["reynolds"]
@@ -82,10 +81,10 @@ def correlation_table(group: Group) -> Table:
 
 def _applying(
     series: Series, quantity: str, prandtl: float | None
-) -> Iterator[tuple[Known, tuple[float, float]]]:
+) -> Iterator[tuple[KnownLaw, tuple[float, float]]]:
     if (surface := series.surface) is None:
         return
-    laws: list[Known] = [ATLAS, *published_laws(surface)]
+    laws: list[KnownLaw] = [ATLAS, *published_laws(surface)]
     for law in laws:
         ends = law.reynolds_range(quantity, surface)
         if ends and not law.outside(
@@ -95,7 +94,7 @@ def _applying(
 
 
 def _predict(
-    law: Known,
+    law: KnownLaw,
     series: Series,
     quantity: str,
     reynolds: Floats | float,
