@@ -1,8 +1,11 @@
 """What several benchmarks share."""
 
+import argparse
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
+from corruflow import RangeWarning
 from corruflow.geometry.chevron import Chevron
 
 
@@ -62,3 +65,28 @@ def markdown(rows: list[dict[str, object]]) -> str:
     names = list(rows[0])
     lines = [names, ["---"] * len(names), *([row.get(name, "") for name in names] for row in rows)]
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def command_line(description, parts, *, table=None, cores=False):
+    """The arguments [TABLE] OUT [PART ...], with `parts` as the functions that were named.
+
+    It also silences range warnings, since benchmarks try laws beyond their ranges on purpose.
+    """
+    named = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    if table:
+        parser.add_argument("table", type=Path, help=table)
+    parser.add_argument("out", type=Path)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(named)}; all if left out")
+    if cores:
+        parser.add_argument("--cores", type=int)
+    given = parser.parse_args()
+    if unknown := [name for name in given.parts if name not in named]:
+        parser.error(f"no part is called {unknown[0]}; choose from {', '.join(named)}")
+    if table and not given.table.is_file():
+        parser.error(f"{given.table} is not a file")
+    given.parts = [named[name] for name in given.parts or named]
+    warnings.simplefilter("ignore", RangeWarning)
+    return given
