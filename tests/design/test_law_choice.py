@@ -178,8 +178,8 @@ def errors(page, start, end, column):
     """Of the cases in a part of a page."""
     text = (ROOT / "docs" / page).read_text(encoding="utf-8").split(start)[1].split(end)[0]
     rows = [re.split(r" *\| *", line) for line in text.splitlines() if line.startswith("|")]
-    at = rows[0].index(column)
-    return [float(row[at].rstrip("%")) / 100 for row in rows if "±" in "".join(row)]
+    at = next(row for row in rows if "Re" in row).index(column)
+    return [float(row[at].rstrip("%")) / 100 for row in rows if "±" in "".join(row) and row[at]]
 
 
 @pytest.mark.parametrize(
@@ -188,13 +188,12 @@ def errors(page, start, end, column):
         (("chevron", "f"), ("validation.md", "## Measured plates", "\nNu at Pr", "Our error")),
         (("chevron", "Nu"), ("validation.md", "\nNu at Pr", "\n## ", "Our error")),
         (("offset-strip-fin", "f"), ("validation-fins.md", "## Offset", "\n## ", "f error")),
-        (("offset-strip-fin", "Nu"), ("validation-fins.md", "## Offset", "\n## ", "j error")),
+        (("offset-strip-fin", "Nu"), ("validation-fins.md", "## Offset", "\n## ", "With H1")),
         (("wavy-fin", "f"), ("validation-fins.md", "## Wavy", "\n## ", "f error")),
         (("wavy-fin", "Nu"), ("validation-fins.md", "## Wavy", "\n## ", "j error")),
     ],
 )
 def test_the_gaps_are_those_of_the_manuals_comparisons(key, where):
     found = errors(*where)
-    assert GAPS[key] == approx((min(found), max(found)), abs=0.0051), (
-        "update models/measured_gap.py"
-    )
+    expected = min(found), max(found), np.median(np.abs(found))
+    assert GAPS[key] == approx(expected, abs=0.0051), "update models/measured_gap.py"
