@@ -80,6 +80,12 @@ def solve(out: Path, bundle: str, threads: str) -> int:
     return status
 
 
+_BUNDLED: dict[str, tuple[Callable[..., int], str]] = {
+    "mesh": (mesh, "meshed"),
+    "solve": (solve, "solved"),
+}
+
+
 def _mishaps(action: Callable[[Item], None], items: Sequence[Item]) -> Iterator[tuple[Item, str]]:
     """Act on each item in a child process, and yield those that did not finish, with the cause.
 
@@ -125,10 +131,13 @@ def main(step: str, *arguments: str) -> int:
         return 1  # Snakemake was killed while Python started
     out = Path.cwd()
     try:
-        if step == "mesh":
-            return mesh(out, *arguments)
-        if step == "solve":
-            return solve(out, *arguments)
+        if step in _BUNDLED:
+            work, marker = _BUNDLED[step]
+            if status := work(out, *arguments):
+                return status
+            # Only the job knows that this bundle is done, so it leaves the marker itself.
+            (out / WORK / f"{arguments[0]}.{marker}").touch()
+            return 0
         if step == "versions":
             print(json.dumps(solver_versions(*arguments)))
         else:

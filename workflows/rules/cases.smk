@@ -6,7 +6,7 @@
 rule mesh:
     """Build and check the grids of each geometry of a bundle, once for all of its cases."""
     output:
-        touch(this_run.meshed),
+        this_run.meshed,
     log:
         "logs/mesh-{bundle}.log",
     priority: this_run.priority
@@ -25,7 +25,7 @@ rule solve:
     input:
         this_run.meshes,
     output:
-        touch(this_run.solved),
+        this_run.solved,
     log:
         "logs/solve-{bundle}.log",
     priority: this_run.priority
