@@ -2,7 +2,7 @@ BIN := .venv/bin
 PACKAGES := $(shell sed -n 's/^"corruflow\.[a-z]*" = "\(.*\)"/\1/p' pyproject.toml)
 TREE := build/tree
 
-.PHONY: setup demo test quick docs lint tree types
+.PHONY: setup demo test test-conda quick docs lint tree types
 
 setup:
 	@bash envs/setup.sh
@@ -14,6 +14,11 @@ test:
 	@bash envs/setup.sh --tests
 	$(MAKE) lint types docs
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# Another build of OpenFOAM, with another MPI and Python. `make test-conda TESTS=` runs every test.
+TESTS := -m every_build
+test-conda:
+	bash envs/conda.sh python -m pytest --numprocesses 2 --dist loadfile $(TESTS)
 
 quick: setup
 	$(MAKE) lint types

@@ -13,7 +13,6 @@ from corruflow.solver import dictionaries
 from corruflow.solver.foam_case import FoamCase
 from corruflow.solver.marching import march_until
 from corruflow.solver.physics import Flow
-from corruflow.solver.polymesh import write_polymesh
 from corruflow.solver.process import Meter
 from corruflow.solver.state import State
 
@@ -47,15 +46,12 @@ def baseline(case, out):
 
 def _single_grid(case, level, relaxation, out):
     grid, meter = checked_grid(case.surface, case.domain, level), Meter()
-    write_polymesh(grid, out / "polyMesh")
     flow = Flow(reynolds=case.reynolds, diameter=case.surface.reference_diameter, model="laminar")
     files = dictionaries.steady_flow(grid, flow, relaxation, {}, 5)
     files["system/fvSolution"]["solvers"]["p"]["smoother"] = "GaussSeidel"
     count = len(grid.hexes)
     history = march_until(
-        FoamCase(
-            folder=out / "baseline", grid=grid, polymesh=out / "polyMesh", flow=flow, meter=meter
-        ),
+        FoamCase(folder=out / "baseline", grid=grid, flow=flow, meter=meter),
         files,
         State({"U": np.zeros((count, 3)), "p": np.zeros(count)}),
         measure=monitor_for(case.surface, case.domain, grid, flow).flow_numbers,

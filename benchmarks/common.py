@@ -1,6 +1,9 @@
 """What several benchmarks share."""
 
 import argparse
+import os
+import subprocess
+import sys
 import warnings
 from pathlib import Path
 from typing import NamedTuple
@@ -44,7 +47,18 @@ REFERENCES = [
 ]
 
 
-STUDIES = Path(__file__).resolve().parent.parent / "studies"
+CHECKOUT = Path(__file__).resolve().parent.parent
+STUDIES = CHECKOUT / "studies"
+CORRUFLOW = [sys.executable, "-P", "-c", "from corruflow.cli import main; exit(main())"]
+
+
+def release(commit, out):
+    """The environment variables with which this Python imports corruflow as of a commit."""
+    if not (target := out / f"corruflow-{commit}").exists():
+        options = ["--quiet", "--no-deps", "--no-build-isolation", "--target", target]
+        source = f"git+file://{CHECKOUT}@{commit}"
+        subprocess.run([sys.executable, "-m", "pip", "install", *options, source], check=True)
+    return os.environ | {"PYTHONPATH": str(target)}
 
 
 def chevron(angle, depth, pitch, contact=None):

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from corruflow.workflows.states import CaseStatus, Status
 
 _MOST_LISTED = 20
+_NOTABLE_SILENCE = 5
+"""In seconds. A case that is well says so about every two."""
 
 
 def status(
@@ -47,7 +49,10 @@ def _print_cases(state: "Status", out: Path) -> None:
     print(f"{'case':{width}}  {'state':11}  {'time left':9}  step or cause")
     for case in state["cases"]:
         left = duration(case["seconds_left"]) if case["seconds_left"] else ""
-        line = f"{case['case']:{width}}  {case['state']:11}  {left:9}  {_remark(case, out)}"
+        remark = _remark(case, out)
+        if (silent := case["silent_seconds"] or 0) >= _NOTABLE_SILENCE:
+            left, remark = "unknown", f"{remark}; silent for {duration(silent)}"
+        line = f"{case['case']:{width}}  {case['state']:11}  {left:9}  {remark}"
         print(line.rstrip())
     if state["running"]:
         ending = f"A run is at work, with about {duration(state['seconds_left'])} left."

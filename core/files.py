@@ -1,6 +1,7 @@
 """Writes that leave either the old file or the whole new one, and locks that die with us."""
 
 import fcntl
+import hashlib
 import json
 import os
 import uuid
@@ -19,6 +20,18 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def cache_folder() -> Path:
+    """Where corruflow keeps what it can find out again. It may not exist, or be writable."""
+    chosen = Path(os.environ.get("XDG_CACHE_HOME", ""))
+    home = Path(os.path.expanduser("~/.cache"))  # noqa: PTH111 (Path's own raises with no home)
+    return (chosen if chosen.is_absolute() else home) / "corruflow"
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def write_text(path: Path, text: str) -> None:

@@ -120,7 +120,25 @@ class Monitor:
         return float(weights @ (self.grid.centres[:, 0] - state.cells[name]) / weights.sum())
 
     def _friction(self, state: State, rate: float) -> Numbers:
-        return {"friction": self.darcy(state.gradient, rate)}
+        on_walls = self._force_on_walls(state) / self.grid.volumes.sum()
+        return {
+            "friction": self.darcy(state.gradient, rate),
+            # The part of f that the walls do not take up. Unlike a ratio, it can be averaged.
+            "unbalanced_friction": self.darcy(state.gradient - on_walls, rate),
+        }
+
+    def _force_on_walls(self, state: State) -> float:
+        """Along the flow, over the density: each wall cell's pressure, and its shear."""
+        cells, facing, conductances = self._solid_faces
+        shear = self.flow.viscosity * conductances @ state.cells["U"][cells, 0]
+        return float(facing @ state.cells["p"][cells] + shear)
+
+    @cached_property
+    def _solid_faces(self) -> tuple[Indices, Floats, Floats]:
+        """Their cells, their areas as seen along the flow, and each area over its distance."""
+        grid, faces = self.grid, self.grid.faces_of("wall", "edge")
+        conductances = grid.sizes(faces) / grid.wall_offsets(faces)[1]
+        return grid.owner[faces], grid.face_areas[faces, 0], conductances
 
     @cached_property
     def _heated_volumes(self) -> Floats:

@@ -16,6 +16,7 @@ from corruflow.solver.physics import RANS_MODELS
 
 _FRICTION, _RATIO, _NUSSELT = "friction_darcy", "mass_transfer_ratio", "nusselt"
 _DUCT_TRANSITION = 2300
+MOST_MOMENTUM_IMBALANCE = 0.02
 _BALANCED_WITHIN = {"mass": 1e-3, "tracer": 1e-3, "energy": 0.01}
 _LEFT_BY_A_TIME_STEP = {"mass": 0.009, "tracer": 0, "energy": 0.01}
 _UNEVEN_GRIDS = {
@@ -90,6 +91,8 @@ def assess_flow(series: GridSeries) -> Assessment:
     if not case.domain.periodic:
         found |= _assess_through_flow(series)
     found |= _balance(series, "mass", numbers["mass_imbalance"], Problem.quantities)
+    if "unbalanced_friction" in numbers:
+        found |= _assess_momentum(series)
     # The force holds a mean over cells, which differs from the flux by the grid's own error.
     allowed = 0.005 + 0.16 / series.levels[-1] ** 2
     if abs(numbers["reynolds_achieved"] / case.reynolds - 1) > allowed:
@@ -166,6 +169,20 @@ def assess_mixing(flow: GridSeries, series: GridSeries, washout: GridSeries) -> 
     found.problems = [Problem(fault, ()) for fault in faults]  # no law rests on the tracer
     imbalance = numbers["tracer_balance"] - 1
     return found | _balance(series, "tracer", imbalance, (), noise["tracer_balance"])
+
+
+def _assess_momentum(series: GridSeries) -> Assessment:
+    """The force on the walls, taken from the fields, against the force that drives the flow."""
+    numbers = series.finest.numbers
+    imbalance = abs(numbers["unbalanced_friction"] / numbers["friction"])
+    found = Assessment({"momentum_imbalance": imbalance})
+    if imbalance > MOST_MOMENTUM_IMBALANCE:
+        text = (
+            f"the force on the walls is {imbalance:.1%} off the force that drives the flow, so "
+            "the solver has not solved the equations that it was given"
+        )
+        found.problems.append(Problem(text))
+    return found
 
 
 def _assess_ratio(series: GridSeries) -> Assessment:

@@ -18,7 +18,6 @@ from corruflow.simulation.runs import FLOW, RunResult
 from corruflow.solver.heat.region import Region
 from corruflow.solver.heat.system import System, Temperatures
 from corruflow.solver.marching import Numbers
-from corruflow.solver.process import Meter
 
 _NOISE = 1e-5
 
@@ -28,7 +27,7 @@ def solve_heating(runner: Runner, heating: Heating) -> RunResult:
         raise CaseError(
             "the flow has proved unsteady, and isothermal walls and metal need a steady one"
         )
-    runner.report(heating.name, 0.9)
+    runner.progress.begin(runner.mesh.level, heating.name)
     started, system = time.process_time(), _system(runner, heating)
     found = system.decaying() if heating.wall == "isothermal" else system.rising()
     numbers = _measured(runner, system, found)
@@ -48,7 +47,7 @@ def solve_heating(runner: Runner, heating: Heating) -> RunResult:
 def _system(runner: Runner, heating: Heating) -> System:
     surface, domain, level = runner.case.surface, runner.case.domain, runner.mesh.level
     diffusivity, ratio = runner.flow.viscosity / heating.prandtl, heating.conductivity_ratio
-    flux = flux_of(runner.foam_case(FLOW, Meter()).last_state(["p"]))
+    flux = flux_of(runner.last_state(FLOW, ["p"]))
     fluid = Region(runner.grid, diffusivity, flux, uneven_walls=ratio is not None)
     if ratio is None:
         return System([fluid])

@@ -1,5 +1,6 @@
 """One grid of a case: which runs give its flow and its scalars, and what each starts from."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,7 +26,7 @@ class GridLevel:
     @cached_property
     def flow(self) -> RunResult:
         runner, coupled = self.runner, self.runner.coupled_scalars
-        stored = runner.store.load(FLOW)
+        stored = self._stored(FLOW)
         if stored is not None and all(
             f"{name}/balance" in stored.numbers for name in coupled if name[0] == "T"
         ):
@@ -46,7 +47,7 @@ class GridLevel:
         runner, flow = self.runner, self.flow
         if name == FLOW or name in runner.coupled_scalars:
             return FLOW, flow
-        if stored := runner.store.load(name):
+        if stored := self._stored(name):
             return name, stored
         for heating in runner.case.heatings:
             if heating.name == name and not heating.is_plain:
@@ -57,7 +58,7 @@ class GridLevel:
         first.cells[name] = start.fresh_scalar(name, runner.grid)
         if name == WASHOUT:
             return name, runner.store.save(name, steady.wash_out(runner, first))
-        if self.coarser and self.coarser.runner.store.load(name):
+        if self.coarser and self.coarser._stored(name):
             first.cells[name] = self._mapped([name]).cells[name]
         return name, runner.store.save(name, steady.solve_scalar(runner, name, first))
 
@@ -67,7 +68,7 @@ class GridLevel:
         coupled = [name for name in scalars if name in runner.coupled_scalars]
         state = runner.last_state(FLOW, ["U", "p", *runner.flow.turbulence(), *coupled])
         for name in scalars:
-            if name not in coupled and runner.store.load(name):
+            if name not in coupled and self._stored(name):
                 state.cells[name] = runner.last_state(name, ["T"]).cells["T"]
         return state
 
@@ -81,6 +82,35 @@ class GridLevel:
             mean = self.runner.store.load_mean().cells
             state.cells |= {name: mean[name] for name in state.cells if name != TRACER}
         return state
+
+    def _stored(self, run: str) -> RunResult | None:
+        stored = self.runner.store.load(run)
+        if stored is None or stored.has_checksums or self._fits_its_fields(run, stored):
+            return stored
+        self.runner.store.set_aside(run)
+        return None
+
+    def _fits_its_fields(self, run: str, stored: RunResult) -> bool:
+        """Whether the fields of an earlier release's run still give the numbers that it stored."""
+        runner, folder = self.runner, self.runner.store.folder(run)
+        if not (folder / "system").exists():  # walls or metal, solved without OpenFOAM
+            return (folder / "fields.vtu").exists()
+        try:
+            names = ["U", "p", *runner.flow.turbulence()]
+            state = runner.last_state(FLOW, names)
+            if run != FLOW:
+                state.cells[run] = runner.last_state(run, ["T"]).cells["T"]
+            if runner.model == "resolved":
+                runner.store.load_mean()
+            measured = runner.monitors.measure(state, with_flow=run == FLOW)
+        except Exception:  # a changed file can fail in any way
+            return False
+        # An average cannot be had again from the last fields.
+        is_average = runner.model == "resolved" or not stored.converged
+        return is_average or all(
+            math.isclose(value, stored.numbers.get(name, value), rel_tol=1e-7, abs_tol=1e-10)
+            for name, value in measured.items()
+        )
 
     def _start_of_flow(self) -> State:
         runner, coarser = self.runner, self.coarser

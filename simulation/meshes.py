@@ -1,25 +1,27 @@
 """The grids of one geometry: each is built once, checked, and shared by all of its cases."""
 
+import errno
 import hashlib
 import re
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from corruflow.errors import CaseError
-from corruflow.files import locked, read_json, replacing, write_json
+from corruflow.files import locked, replacing
 from corruflow.geometry.checks import checked_grid
 from corruflow.geometry.domains import Domain
 from corruflow.geometry.mesh.grid import Grid
 from corruflow.geometry.mesh.passage import Indices
+from corruflow.simulation import records
 from corruflow.simulation.case import Case
 from corruflow.simulation.cost import is_symmetric
-from corruflow.solver import process
+from corruflow.solver import polymesh, process
 from corruflow.solver.dictionaries import mesh_only
 from corruflow.solver.foam_files import write_dictionary
-from corruflow.solver.polymesh import write_polymesh
 
 _TOLERATED = {
     # checkMesh objects above 4, which the rim of a braze spot reaches on any grid where the walls
@@ -37,19 +39,18 @@ class Mesh:
     grid: Grid
     sha256: str
 
-    @property
-    def polymesh(self) -> Path:
-        return self.folder / "constant" / "polyMesh"
-
     def nearest_cells(self, coarse: "Mesh") -> Indices:
         """For each cell, the nearest one of a coarser grid. Stored, as scipy is slow to import."""
-        path = self.folder / f"nearest-{coarse.folder.name}.npy"
-        if not path.exists():
-            from scipy.spatial import KDTree
+        path = self.folder / f"nearest-{coarse.folder.name}.npz"
+        pair = f"{coarse.sha256[:16]}-{self.sha256[:16]}"
+        with suppress(Exception), np.load(path) as stored:  # an archive has checksums of its own
+            return np.asarray(stored[pair])
+        from scipy.spatial import KDTree
 
-            with replacing(path) as scratch:
-                np.save(scratch, KDTree(coarse.grid.centres).query(self.grid.centres)[1])
-        return np.asarray(np.load(path))
+        nearest = KDTree(coarse.grid.centres).query(self.grid.centres)[1]
+        with replacing(path) as scratch:
+            np.savez(scratch, **{pair: nearest})
+        return np.asarray(nearest)
 
 
 def get_mesh(case: Case, out: Path, level: int, model: str, domain: Domain | None = None) -> Mesh:
@@ -65,34 +66,62 @@ def get_mesh(case: Case, out: Path, level: int, model: str, domain: Domain | Non
     folder = case.mesh_folder(out) / "-".join(words + [domain.kind] * (domain != case.domain))
     folder.parent.mkdir(parents=True, exist_ok=True)
     with locked(folder.parent / f".{folder.name}.lock"):
-        record = read_json(folder / "mesh.json")
-        if record is None or not (folder / "grid.npz").exists():
-            record = _build(checked_grid(case.surface, domain, level, **options), folder)
-    return Mesh(level, folder, Grid.load(folder / "grid.npz"), record["sha256"])
+        if (mesh := _load(level, folder)) is None:
+            _build(checked_grid(case.surface, domain, level, **options), folder)
+            mesh = _load(level, folder)
+    if mesh is None:
+        raise OSError(errno.EIO, "the disk does not give back the mesh that was written to it")
+    return mesh
 
 
 def write_mesh_case(grid: Grid, folder: Path) -> None:
     """The grid as an OpenFOAM case, with just the files that its mesh tools ask for."""
-    write_polymesh(grid, folder / "constant" / "polyMesh")
+    polymesh.write_polymesh(grid, folder / "constant" / "polyMesh")
     for name, entries in mesh_only().items():
         write_dictionary(folder / name, entries)
 
 
-def _build(grid: Grid, folder: Path) -> dict[str, object]:
+def _load(level: int, folder: Path) -> Mesh | None:
+    """The stored mesh, or None if any of its files is missing or has been changed."""
+    record = records.read_record(folder / "mesh.json", _owner(folder))
+    if record is None or records.changed_files(folder, record.get("files", {})):
+        return None
+    try:
+        grid, sha256 = Grid.load(folder / "grid.npz"), _sha256(folder)
+    except MemoryError:
+        raise
+    except Exception:  # numpy and zipfile have a dozen ways to refuse a damaged file
+        return None
+    is_whole = (sha256, len(grid.hexes)) == (record.get("sha256"), record.get("cells"))
+    return Mesh(level, folder, grid, sha256) if is_whole else None
+
+
+def _build(grid: Grid, folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     write_mesh_case(grid, folder)
-    _run_check_mesh(folder)
+    _run_check_mesh(folder, len(grid.hexes))
     grid.save(folder / "grid.npz")
+    record = {
+        "cells": len(grid.hexes),
+        "sha256": _sha256(folder),
+        "files": records.digests(folder, [folder / "grid.npz"]),
+    }
+    records.write_record(folder / "mesh.json", record, _owner(folder))
+
+
+def _owner(folder: Path) -> str:
+    return f"{folder.parent.name}/{folder.name}"
+
+
+def _sha256(folder: Path) -> str:
     digest = hashlib.sha256()
-    for name in ("points", "faces", "owner", "neighbour", "boundary"):
+    for name in polymesh.FILES:
         digest.update((folder / "constant" / "polyMesh" / name).read_bytes())
-    record: dict[str, object] = {"cells": len(grid.hexes), "sha256": digest.hexdigest()}
-    write_json(folder / "mesh.json", record)
-    return record
+    return digest.hexdigest()
 
 
-def _run_check_mesh(folder: Path) -> None:
-    said = process.run("checkMesh", folder, process.Meter())
+def _run_check_mesh(folder: Path, cells: int) -> None:
+    said = process.run("checkMesh", folder, process.Meter(), cells=cells)
     faults = re.findall(r"\*\*\*\s*(.+)", said)  # its exit status is 0 either way
     if "Mesh OK" not in said and not (faults and all(map(_is_tolerated, faults))):
         raise CaseError(f"the mesh fails checkMesh: {'; '.join(faults)}", folder / "log.checkMesh")

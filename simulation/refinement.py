@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 
 from corruflow.errors import CaseError
@@ -54,11 +54,14 @@ class GridRefinement:
         """The series of a steady flow, with whether it returns to its solution when disturbed."""
         case = cost.disturbed_case(self.case)
         for level in cost.DISTURBED_LEVELS:
+            self._progress.begin(level, "meshing")
             mesh = get_mesh(self.case, self.out, level, "resolved", case.domain)
             store = RunStore(self.case.folder(self.out), "resolved", level)
-            report = partial(self._progress.report, flow.levels[-1])
-            steady = self.grids[flow.levels[-1]] if case.domain == self.case.domain else None
-            run = disturb(Runner(case, "resolved", mesh, store, self.ranks, report), steady)
+            finest = flow.levels[-1]
+            runner = Runner(
+                case, "resolved", mesh, store, self.ranks, self._progress, counts_as=finest
+            )
+            run = disturb(runner, self.grids[finest] if case.domain == self.case.domain else None)
             seconds = flow.seconds | {(level, DISTURBED): run.seconds}
             flow = replace(flow, stable=run.converged, seconds=seconds)
             if run.converged:  # else a finer grid tells whether it was only the grid's own noise
@@ -104,15 +107,16 @@ class GridRefinement:
 
     def _grid(self, level: int, coarser: GridLevel | None) -> GridLevel:
         case, model = self.case, self.model
+        self._progress.begin(level, "meshing")
         mesh = get_mesh(case, self.out, level, model)
         store = RunStore(case.folder(self.out), model, level)
-        report = partial(self._progress.report, level)
         sideways = 0.0
         if coarser and case.surface.drifts:
             # A force holds the mean over cells, which is off the flux by a second-order error.
             error = coarser.flow.numbers["cross_flow"] - coarser.runner.sideways
             sideways = -error * (coarser.runner.mesh.level / level) ** 2
-        return GridLevel(Runner(case, model, mesh, store, self.ranks, report, sideways), coarser)
+        runner = Runner(case, model, mesh, store, self.ranks, self._progress, sideways)
+        return GridLevel(runner, coarser)
 
 
 def refine_flow(case: Case, out: Path, ranks: int) -> tuple[GridRefinement, GridSeries]:

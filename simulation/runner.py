@@ -8,6 +8,7 @@ from corruflow.geometry.mesh.grid import Grid
 from corruflow.postprocess.monitors import Monitors, monitor_for
 from corruflow.simulation.case import Case
 from corruflow.simulation.meshes import Mesh
+from corruflow.simulation.progress import Progress
 from corruflow.simulation.runs import DISTURBED, FLOW, RunStore
 from corruflow.solver.dictionaries import Files
 from corruflow.solver.foam_case import FoamCase
@@ -26,9 +27,10 @@ class Runner:
     mesh: Mesh
     store: RunStore
     ranks: int
-    report: Callable[[str, float], None]
-    """Is told what is being solved, and the share of this grid's work that is done."""
+    progress: Progress
     sideways: float = 0
+    counts_as: int | None = None
+    """The grid level under which its progress is shown, if not its own."""
 
     @property
     def grid(self) -> Grid:
@@ -67,14 +69,18 @@ class Runner:
         return FoamCase(
             folder=self.store.folder(run),
             grid=self.grid,
-            polymesh=self.mesh.polymesh,
             flow=self.flow,
             meter=meter,
             ranks=max(1, min(self.ranks, len(self.grid.hexes) // _FEWEST_CELLS_PER_RANK)),
+            report_silence=self.progress.report_silence,
         )
 
     def last_state(self, run: str, names: list[str]) -> State:
-        return self.foam_case(run, Meter()).last_state(names)
+        return self.store.state(run, self.grid, names)
+
+    def report(self, step: str, share: float) -> None:
+        """Say what is being solved, and the share of this grid's work that is done."""
+        self.progress.report(self.counts_as or self.mesh.level, step, share)
 
     def march(
         self,
@@ -86,6 +92,8 @@ class Runner:
         attempt: int = 0,
     ) -> History:
         with_flow = run in (FLOW, DISTURBED)
+        program = files["system/controlDict"]["application"]
+        self.progress.begin(self.mesh.level, f"{run}, starting {program}")
         return march_until(
             self.foam_case(run, meter),
             files,

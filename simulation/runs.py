@@ -1,18 +1,22 @@
 """What a solver run gave, and where it is kept so that no finished run is done again."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from corruflow.files import read_json, replacing, write_json
+from corruflow.files import replacing
+from corruflow.geometry.mesh.grid import Grid
+from corruflow.simulation import records
 from corruflow.simulation.case import RESOLVED_VERSION
 from corruflow.solver.marching import Numbers
-from corruflow.solver.state import State
+from corruflow.solver.state import State, StateReader, files_of_time, rank_folders, times_in
 
 FLOW, DISTURBED = "flow", "disturbed"
 """The runs that solve the flow. Any other run is named after its scalar."""
+_RECORD, _MEAN = "solved.json", "mean.npz"
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,8 @@ class RunResult:
     seconds: float
     details: dict[str, Any] = field(default_factory=dict)
     """Profiles and maps for the report."""
+    has_checksums: bool = True
+    """False for a run of an earlier release, whose fields may have been changed unseen."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,7 @@ class RunStore:
 
     def folder(self, run: str) -> Path:
         # A case that began steady has no version of the time-resolved numerics in its own name.
-        version = str(RESOLVED_VERSION) * (self.model == "resolved")
+        version = RESOLVED_VERSION if self.model == "resolved" else ""
         return self.case_folder / f"{self.model}{version}-level{self.level}-{run}"
 
     def checkpoint(self, run: str, attempt: int) -> Path:
@@ -48,25 +54,61 @@ class RunStore:
         return range(max(begun, default=0), count)
 
     def load(self, run: str) -> RunResult | None:
-        record = read_json(self.folder(run) / "solved.json")
-        return None if record is None else RunResult(converged=record.pop("settled"), **record)
+        """A finished run, or None. One that someone has changed is set aside."""
+        folder, record = self.folder(run), self._record(run)
+        if record is not None and not records.changed_files(folder, record.get("files", {})):
+            with suppress(KeyError):
+                return RunResult(
+                    *(record[key] for key in ("numbers", "noise", "settled", "seconds", "details")),
+                    has_checksums=records.CHECKSUM in record,
+                )
+        if (folder / _RECORD).exists():
+            self.set_aside(run)
+        return None
+
+    def set_aside(self, run: str) -> None:
+        records.set_aside(self.folder(run))
 
     def save(self, run: str, result: RunResult) -> RunResult:
-        """Returns the result as `load` will give it."""
-        result = replace(result, details=_plain(result.details))
-        record = dict(vars(result))
-        record["settled"] = record.pop("converged")  # its name in format 1
-        write_json(self.folder(run) / "solved.json", record)
+        """Record the run with the files that it has left. Returns it as `load` will give it."""
+        folder, result = self.folder(run), replace(result, details=_plain(result.details))
+        record = {key: getattr(result, key) for key in ("numbers", "noise", "seconds", "details")}
+        record["settled"] = result.converged  # its name in format 1
+        files = [path for name in (_MEAN, "fields.vtu") if (path := folder / name).exists()]
+        if (folder / "system").exists():
+            record["ranks"], record["time"] = ranks, time = _last_written(folder)
+            files += files_of_time(folder, ranks, time)
+        record["files"] = records.digests(folder, files)
+        records.write_record(folder / _RECORD, record, self._owner(run))
         return result
+
+    def state(self, run: str, grid: Grid, names: list[str]) -> State:
+        """The fields with which a finished run ended, whatever has been added to its folder."""
+        folder, record = self.folder(run), self._record(run) or {}
+        known = "time" in record
+        ranks, time = (record["ranks"], record["time"]) if known else _last_written(folder)
+        return StateReader(folder, grid, ranks).read(time, names)
+
+    def _record(self, run: str) -> dict[str, Any] | None:
+        return records.read_record(self.folder(run) / _RECORD, self._owner(run))
+
+    def _owner(self, run: str) -> str:
+        return f"{self.case_folder.name}/{self.folder(run).name}"
 
     def save_mean(self, mean: State) -> None:
         """Keep the time-mean fields of the flow, which OpenFOAM's own files do not hold."""
-        with replacing(self.folder(FLOW) / "mean.npz") as scratch:
+        with replacing(self.folder(FLOW) / _MEAN) as scratch:
             np.savez(scratch, allow_pickle=False, **mean.cells)
 
     def load_mean(self) -> State:
-        with np.load(self.folder(FLOW) / "mean.npz") as stored:
+        with np.load(self.folder(FLOW) / _MEAN) as stored:
             return State(dict(stored))
+
+
+def _last_written(folder: Path) -> tuple[int, str]:
+    """The number of ranks of an OpenFOAM case, and its last time."""
+    ranks = max(len(list(folder.glob("processor*"))), 1)
+    return ranks, times_in(rank_folders(folder, ranks)[0])[-1]
 
 
 def _plain(value: Any) -> Any:

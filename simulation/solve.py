@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from corruflow.errors import CaseError
-from corruflow.files import locked, read_json, write_json
+from corruflow.files import locked
 from corruflow.geometry.domains import Pair
 from corruflow.geometry.export import export_fields, export_walls
-from corruflow.simulation import cost
+from corruflow.simulation import cost, records, results
 from corruflow.simulation.assessment import (
     Assessment,
     assess_flow,
@@ -44,7 +44,10 @@ def prepare_meshes(cases: Sequence[Case], out: Path) -> None:
 
 def rows_of(case: Case, out: Path) -> list[Row] | None:
     """The stored rows of the case's heatings, or None if any is missing."""
-    result = read_json(case.folder(out) / "result.json")
+    return rows_in(results.read_result(case.folder(out)), case)
+
+
+def rows_in(result: dict[str, Any] | None, case: Case) -> list[Row] | None:
     if result is None:
         return None
     if not case.prandtl:
@@ -58,13 +61,17 @@ def solve_case(case: Case, out: Path, *, ranks: int = 1, keep: str = "all") -> N
     folder = case.folder(out)
     folder.mkdir(parents=True, exist_ok=True)
     with locked(folder / ".solving"):
-        earlier = read_json(folder / "result.json") or {"rows": []}
+        if (earlier := results.read_result(folder)) is None:
+            records.set_aside(folder / results.FILE)
+            earlier = {"rows": []}
+        for path in results.damaged_fields(case, out, earlier):
+            records.set_aside(path)
         stored = {h: row for h, row in _by_heating(earlier).items() if row["status"] != "failed"}
         try:
             result = _solve(case, out, ranks, keep, stored)
         except CaseError as error:
             result = _failure(case, out, error, earlier if _has_flow(earlier) else {}, stored)
-        write_json(folder / "result.json", result)
+        results.write_result(folder, result | {"fields": results.describe_fields(folder)})
         _tidy(folder, keep, failed=result["log"] is not None)
 
 
@@ -76,7 +83,9 @@ def _solve(
     if case.schmidt is not None:
         found |= assess_mixing(flow, *refinement.mixing(flow))
     rows, log = dict(stored), None
-    for heating in (heating for heating in case.heatings if heating not in stored):
+    for heating in case.heatings:
+        if heating in stored and not _lacks_fields(case.folder(out), heating, keep):
+            continue
         try:
             rows[heating] = (found | _heat(refinement, flow, heating, keep)).row()
         except CaseError as error:
@@ -97,6 +106,11 @@ def _solve(
         "meshes": {mesh.folder.name: mesh.sha256 for mesh in meshes},
         "details": found.details | {"periods_m": periods},
     }
+
+
+def _lacks_fields(folder: Path, heating: Heating, keep: str) -> bool:
+    has_own_file = not heating.is_plain and keep != "results"
+    return has_own_file and not (folder / f"{heating.name}.vtu").exists()
 
 
 def _heat(refinement: GridRefinement, flow: GridSeries, heating: Heating, keep: str) -> Assessment:
@@ -138,8 +152,8 @@ def _by_heating(result: dict[str, Any]) -> dict[Heating, Row]:
 
 
 def _tidy(folder: Path, keep: str, *, failed: bool) -> None:
-    # Hidden files are the lock, and whatever a killed run was halfway through writing.
-    for pattern in ("progress.json", "*.checkpoint.npz", ".*"):
+    # The last is whatever a killed run was halfway through writing.
+    for pattern in ("progress.json", "*.checkpoint.npz", ".solving", f".{'[0-9a-f]' * 8}.*"):
         for path in folder.glob(pattern):
             path.unlink(missing_ok=True)
     if keep != "all" and not failed:  # a failed case keeps its evidence

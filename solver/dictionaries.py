@@ -62,6 +62,8 @@ def steady_flow(
             "equations": {"U": relaxation.velocity, '"(k|omega|epsilon)"': turbulence}
             | dict.fromkeys(scalars, 0.98),
         },
+        # Uncached, it is transposed in place, which some compilers turn into a wrong stress.
+        "cache": {"grad(U)": ""},
     }
     convection = {"div(phi,U)": "bounded Gauss linearUpwind grad(U)"}
     convection |= {

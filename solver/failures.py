@@ -18,7 +18,8 @@ _STOPPED_FROM_OUTSIDE = {
 }
 _OVERFLOW = re.compile(r"sigFpe::sigHandler|signal:? (8\b|Floating point)", re.IGNORECASE)
 _NO_MEMORY = re.compile(r"bad_alloc|[Oo]ut of memory|oom.kill")
-_NOT_NUMERICAL = re.compile(r"FOAM FATAL IO ERROR|MPI_(?!ABORT)[A-Za-z]+|Pstream")
+_FATAL_MESSAGE = re.compile(r"FOAM FATAL (?:IO )?ERROR.*?(?=FOAM (?:parallel|exit|abort)|\Z)", re.S)
+_NOT_NUMERICAL = re.compile(r"FOAM FATAL IO ERROR|MPI_[A-Za-z]+|Pstream")
 
 
 def check_disk(folder: Path) -> None:
@@ -32,26 +33,37 @@ def check_disk(folder: Path) -> None:
 def blame_the_machine(program: str, status: int, log: Path, *, ranks: int) -> None:
     """Raise OSError if the program did not fail by itself."""
     ended_by = -status if status < 0 else status - 128  # a shell or mpirun adds 128
-    if ended_by in _STOPPED_FROM_OUTSIDE:
-        raise InterruptedError(errno.EINTR, f"{program} was killed; was it out of memory or time?")
     if ended_by == signal.SIGXFSZ:
         raise OSError(errno.ENOSPC, f"{program} found the disk full")
     check_disk(log.parent)
     with log.open("rb") as file:
         file.seek(max(0, log.stat().st_size - 2**17))
         said = file.read().decode(errors="replace")
-    if ended_by == signal.SIGFPE or _OVERFLOW.search(said):
+    # This comes first, since a launcher kills the other ranks when one has failed.
+    if ended_by == signal.SIGFPE or _OVERFLOW.search(said) or _gave_up(program, said):
         return
+    if ended_by in _STOPPED_FROM_OUTSIDE:
+        raise InterruptedError(errno.EINTR, f"{program} was killed; was it out of memory or time?")
     if _NO_MEMORY.search(said):
         raise OSError(errno.ENOMEM, f"{program} ran out of memory")
-    # A solver diverges by overflowing, or by giving up in the midst of its steps.
-    _, stepped, last_words = said.rpartition("\nTime = ")
-    gave_up = "FOAM FATAL ERROR" in last_words and not _NOT_NUMERICAL.search(last_words)
-    if (stepped and gave_up) or (not program.endswith("Foam") and "FOAM FATAL ERROR" in said):
-        return
+    last_words = said.rpartition("\nTime = ")[2]
     who = f"mpirun of {program}" if ranks > 1 else program
     problem = f"{who} ended with status {status}, through no fault of the case"
     raise OSError(errno.EIO, f"{problem}: {_complaint(last_words)}".removesuffix(": "))
+
+
+def _gave_up(program: str, said: str) -> bool:
+    """Whether a tool refused its input, or a solver stopped in the midst of its steps.
+
+    Only OpenFOAM's own first message counts: what a launcher adds to it always names MPI.
+    """
+    fatal = _FATAL_MESSAGE.search(said)
+    if fatal is None or _NO_MEMORY.search(fatal[0]):
+        return False
+    if not program.endswith("Foam"):
+        return "IO ERROR" not in fatal[0]
+    # A rank's message may overtake the first rank's lines.
+    return "\nTime = " in said and not _NOT_NUMERICAL.search(fatal[0])
 
 
 def _complaint(said: str) -> str:

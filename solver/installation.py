@@ -4,16 +4,19 @@ Every case's job calls this, and set-up calls it before any dependency is instal
 needs only the standard library.
 """
 
+import hashlib
 import os
 import re
 import shutil
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
 from corruflow.errors import SetupError
+from corruflow.files import cache_folder, replacing
 
 OLDEST_RELEASE = 1912
 _REMEDY = (
@@ -27,8 +30,7 @@ _USUAL_PLACES = (
     "~/OpenFOAM/OpenFOAM-*",
 )
 CHOICE = "CORRUFLOW_OPENFOAM"
-MENDING_LIBRARY = "constant/sha1_overflow.so"
-"""In a case folder, which every node sees. Its solver is started with it preloaded."""
+_SHA1_FIX = "sha1_overflow"
 _WITNESS = "foamDictionary"
 """Every line of OpenFOAM has this program, and it loads few libraries."""
 _PATIENCE = 120
@@ -67,12 +69,24 @@ class OpenFoam:
     environment: dict[str, str] = field(repr=False)
 
     def function_objects_work(self) -> bool:
-        """Whether they run, as they are or with `mending_library`."""
+        """Whether they run, as they are or with `sha1_fix`."""
         return _probe_function_objects(self) is not None
 
-    def mending_library(self) -> bytes | None:
+    def sha1_fix(self) -> bytes | None:
         """What to preload, in a build whose function objects die of a 'sha1' stream error."""
         return _probe_function_objects(self) or None
+
+    def which(self, program: str) -> str | None:
+        return shutil.which(program, path=self.environment.get("PATH"))
+
+    def libraries_of(self, program: str | Path) -> list[Path]:
+        """The shared libraries that a program loads as it starts. A script has none."""
+        listing = _output(["ldd", str(program)], self.environment)
+        return [Path(found) for found in re.findall(r"(?:=> |^\s)(/.*) \(0x", listing, re.M)]
+
+    def parallel_libraries(self) -> list[str]:
+        """What each rank must preload, in a build whose programs would load the dummy Pstream."""
+        return _find_parallel_pstream(self)
 
 
 @cache
@@ -83,7 +97,7 @@ def find_openfoam() -> OpenFoam:
     if shutil.which(_WITNESS):
         return _identify(dict(os.environ))
     refusals = []
-    for bashrc in bashrc_files():
+    for bashrc in _bashrc_files():
         try:
             return _identify(_sourced(bashrc))
         except SetupError as refusal:
@@ -106,7 +120,14 @@ def _chosen(name: str) -> dict[str, str]:
     )
 
 
-def bashrc_files() -> Iterator[Path]:
+def other_installations() -> str:
+    """Those in the usual places besides the one in use, to end a sentence with."""
+    used = find_openfoam().environment.get("WM_PROJECT_DIR")
+    folders = sorted({str(bashrc.parents[1]) for bashrc in _bashrc_files()} - {used})
+    return f" (also here: {', '.join(folders)})" if folders else ""
+
+
+def _bashrc_files() -> Iterator[Path]:
     found = [
         folder
         for place in (Path(os.path.expanduser(place)) for place in _USUAL_PLACES)  # noqa: PTH111
@@ -133,10 +154,17 @@ def _sourced(bashrc: Path) -> dict[str, str]:
 
 def _identify(environment: dict[str, str]) -> OpenFoam:
     program = Path(shutil.which(_WITNESS, path=environment.get("PATH")) or _WITNESS)
-    packaged = program.resolve().parent.parent / "share/openfoam"
-    if (packaged / "etc/controlDict").is_file():  # a distribution's build has no bashrc to source
-        environment["WM_PROJECT_DIR"] = str(packaged)
+    # A distribution's build has no bashrc to source, and conda's may not have been activated.
+    prefix = program.resolve().parent.parent
+    for project in (prefix, prefix / "share/openfoam"):
+        if (project / "etc/controlDict").is_file():
+            environment["WM_PROJECT_DIR"] = str(project)
     banner = _output([str(program), "-help"], environment)
+    defaults = Path(environment.get("WM_PROJECT_DIR", "/"), "etc/controlDict")
+    if not banner.strip() and defaults.is_file():
+        # A user's own controlDict has silenced all output, and we read what checkMesh says.
+        environment["FOAM_CONTROLDICT"] = defaults.read_text(errors="replace")
+        banner = _output([str(program), "-help"], environment)
     using = re.search(r"^Using: *(\S+)(.*)", banner, re.MULTILINE)
     if using is None:
         raise SetupError(f"{program} does not run: {banner.strip()[-500:]}\n{_REMEDY}")
@@ -151,8 +179,11 @@ def _identify(environment: dict[str, str]) -> OpenFoam:
         raise SetupError(f"{program} is {using[1]}, which is too old. {_REMEDY}")
     patch = re.search(r"patch=([1-9]\d*)", banner)
     version = f"v{release[1]}" + (f".{patch[1]}" if patch else "")
-    environment.pop("FOAM_IORANKS", None)
-    return OpenFoam(version, environment | _SETTINGS)
+    # Snakemake's executor passes on part of Slurm's variables, which Open MPI takes for a broken
+    # allocation. With none, a launcher starts its ranks here, on the cores that it was given.
+    unwanted = ("FOAM_IORANKS", "SLURM_")
+    kept = {name: value for name, value in environment.items() if not name.startswith(unwanted)}
+    return OpenFoam(version, kept | _SETTINGS)
 
 
 @cache
@@ -177,15 +208,62 @@ def _probe_function_objects(openfoam: OpenFoam) -> bytes | None:
             return b""
         if not (compiler := shutil.which("cc") or shutil.which("gcc")):
             return None
-        source = str(Path(__file__).absolute().with_name("sha1_overflow.c"))
-        options = ["-shared", "-fPIC", "-nostdlib", "-s", "-o", MENDING_LIBRARY]
-        _output([compiler, *options, source], dict(os.environ), case)
-        _output(["postProcess"], environment | preloading(environment), case)
-        return (case / MENDING_LIBRARY).read_bytes() if (case / "0/C").exists() else None
+        source = str(Path(__file__).absolute().with_name(f"{_SHA1_FIX}.c"))
+        options = ["-shared", "-fPIC", "-nostdlib", "-s", "-o", "compiled"]
+        said = _output([compiler, *options, source], dict(os.environ), case)
+        if not (case / "compiled").exists():
+            raise SetupError(f"{compiler} cannot compile {source}: {said.strip()[-300:]}")
+        library = (case / "compiled").read_bytes()
+        preloaded = preloading(environment, [place_library(library, case)])
+        _output(["postProcess"], environment | preloaded, case)
+        return library if (case / "0/C").exists() else None
 
 
-def preloading(environment: dict[str, str]) -> dict[str, str]:
-    return {"LD_PRELOAD": f"./{MENDING_LIBRARY} {environment.get('LD_PRELOAD', '')}".strip()}
+def place_library(library: bytes, case: Path) -> str:
+    """Write a library where every node can load it, and return its name from within the case."""
+    if _allows_programs(case):
+        name = f"./constant/{_SHA1_FIX}.so"
+        (case / name).write_bytes(library)
+        return name
+    path = cache_folder() / f"{_SHA1_FIX}-{hashlib.sha256(library).hexdigest()[:12]}.so"
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if _allows_programs(path.parent) and not re.search(r"[\s:]", str(path)):
+            with replacing(path) as scratch:
+                scratch.write_bytes(library)
+            return str(path)
+    raise SetupError(
+        f"this OpenFOAM's function objects need a small library, but {case.parent} is mounted "
+        f"noexec, and {path.parent} cannot hold it either; set XDG_CACHE_HOME to a folder that "
+        "allows programs and has no space in its path"
+    )
+
+
+def _allows_programs(folder: Path) -> bool:
+    return not os.statvfs(folder).f_flag & os.ST_NOEXEC
+
+
+def preloading(environment: dict[str, str], libraries: Sequence[str]) -> dict[str, str]:
+    listed = " ".join([*libraries, environment.get("LD_PRELOAD", "")]).strip()
+    return {"LD_PRELOAD": listed} if libraries else {}
+
+
+@cache
+def _find_parallel_pstream(openfoam: OpenFoam) -> list[str]:
+    """conda-forge's programs look for it in a folder of the wrong name, by an RPATH."""
+    loaded = openfoam.libraries_of(openfoam.which(_WITNESS) or _WITNESS)
+    dummy = next((path for path in loaded if path.match("dummy/libPstream.so")), None)
+    if dummy is None:
+        return []
+    real = [
+        path.resolve()
+        for path in sorted(dummy.parent.parent.glob("*/libPstream.so"))
+        if path.parent.name != "dummy"
+    ]
+    # Of several, only that of the MPI in use can work.
+    family = openfoam.environment.get("FOAM_MPI", "").removeprefix("sys-").partition("-")[0]
+    real.sort(key=lambda path: family not in path.parent.name)
+    return [str(path) for path in real[:1]]
 
 
 def _output(command: list[str], environment: dict[str, str], folder: Path | None = None) -> str:

@@ -4,11 +4,10 @@ import json
 import math
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 import numpy as np
 
@@ -58,7 +57,7 @@ def march_until(
 ) -> History:
     """Measure each written time until it is `enough`, going on from any checkpoint."""
     history = _load(checkpoint)
-    if history is None or history.state.cells.keys() != start.cells.keys():
+    if history is None or _shapes(history.state) != _shapes(start):
         history = History(start)
     case.meter.seconds += history.seconds
     earlier, saved = history.times[-1] if history.times else 0, time.monotonic()
@@ -69,6 +68,9 @@ def march_until(
             numbers = measure(snapshot.state) | {VELOCITY_CHANGE: change}
             if not all(math.isfinite(value) and abs(value) < 1e30 for value in numbers.values()):
                 raise CaseError("the solution diverged", case.log(files))
+            if history.samples and numbers.keys() - history.samples[-1].keys():
+                # The checkpoint of an earlier release lacks the numbers that are new.
+                history.samples = [numbers | sample for sample in history.samples]
             history.state = snapshot.state
             history.times.append(earlier + snapshot.time)
             history.samples.append(numbers)
@@ -111,22 +113,33 @@ def _save(history: History, path: Path) -> None:
             arrays |= {f"{kind}/{name}": np.asarray(value) for name, value in named.items()}
     record = json.dumps([history.times, history.samples, history.seconds])
     with replacing(path) as scratch:
-        np.savez(scratch, allow_pickle=False, record=record, **arrays)
+        np.savez(scratch, allow_pickle=False, record=record, cached_gradient=True, **arrays)
+
+
+def is_earlier_checkpoint(path: Path) -> bool:
+    """Whether a release wrote it that did not yet cache the gradient of velocity in steady flow."""
+    with suppress(Exception), np.load(path) as stored:
+        return "cached_gradient" not in stored
+    return False
+
+
+def _shapes(state: State) -> dict[str, tuple[int, ...]]:
+    return {name: values.shape for name, values in state.cells.items()}
 
 
 def _load(path: Path) -> History | None:
-    try:
-        with np.load(path) as stored:
-            arrays = dict(stored)
-    except (FileNotFoundError, EOFError, BadZipFile):  # a node that dies may leave half a file
-        return None
+    """None unless the checkpoint is whole, which the archive's own checksums show."""
 
     def state(kind: str) -> State:
         named = {key.partition("/")[2]: arrays[key] for key in arrays if key.startswith(kind)}
         flux, gradient = named.pop("flux"), float(named.pop("gradient"))
         return State(named, flux, gradient)
 
-    times, samples, seconds = json.loads(str(arrays["record"]))
-    return History(
-        state("state"), times, samples, state("mean") if "mean/flux" in arrays else None, seconds
-    )
+    try:
+        with np.load(path) as stored:
+            arrays = dict(stored)
+        times, samples, seconds = json.loads(str(arrays["record"]))
+        mean = state("mean") if "mean/flux" in arrays else None
+        return History(state("state"), times, samples, mean, seconds)
+    except Exception:  # numpy and zipfile have a dozen ways to refuse a damaged file
+        return None

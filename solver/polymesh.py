@@ -9,6 +9,7 @@ from corruflow.geometry.mesh.grid import Grid, Patch
 from corruflow.solver.foam_files import binary_list, header, render
 
 _TYPES = {"edge": "wall", "symmetry": "symmetryPlane", "inlet": "patch", "outlet": "patch"}
+FILES = ("points", "faces", "owner", "neighbour", "boundary")
 
 
 def write_polymesh(grid: Grid, folder: Path) -> None:

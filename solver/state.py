@@ -13,6 +13,7 @@ from corruflow.solver.foam_files import read_field, read_labels
 
 FORCE = "drive"
 """The name of the momentum source that holds a periodic flow at its rate."""
+_TIME = re.compile(r"\d+(\.\d+)?(e[+-]\d+)?")
 
 
 @dataclass
@@ -38,14 +39,14 @@ class _Part:
 class StateReader:
     folder: Path
     grid: Grid
-
-    def times(self) -> list[str]:
-        names = [path.name for path in self._parts[0].folder.iterdir() if path.name[0].isdigit()]
-        return sorted(names, key=float)
+    ranks: int = 1
 
     @property
     def folders(self) -> list[Path]:
-        return [part.folder for part in self._parts]
+        return rank_folders(self.folder, self.ranks)
+
+    def times(self) -> list[str]:
+        return times_in(self.folders[0])
 
     def read(self, time: str, names: list[str], *, with_flux: bool = True) -> State:
         state = State()
@@ -68,11 +69,29 @@ class StateReader:
 
     @cached_property
     def _parts(self) -> list[_Part]:
-        if processors := sorted(self.folder.glob("processor*")):
-            return [_processor_part(folder) for folder in processors]
+        if self.ranks > 1:
+            return [_processor_part(folder) for folder in self.folders]
         cells, faces = np.arange(len(self.grid.hexes)), np.arange(len(self.grid.faces)) + 1
         patches = {patch.name: patch.count for patch in self.grid.patches}
         return [_Part(self.folder, cells, faces, patches)]
+
+
+def rank_folders(case: Path, ranks: int) -> list[Path]:
+    return [case / f"processor{rank}" for rank in range(ranks)] if ranks > 1 else [case]
+
+
+def times_in(folder: Path) -> list[str]:
+    return sorted((path.name for path in folder.iterdir() if _TIME.fullmatch(path.name)), key=float)
+
+
+def files_of_time(case: Path, ranks: int, time: str) -> list[Path]:
+    """Every file that `StateReader` may read for this time."""
+    patterns = [f"{time}/*", f"{time}/uniform/{FORCE}Properties"]
+    if ranks > 1:
+        patterns += ["constant/polyMesh/boundary", "constant/polyMesh/*ProcAddressing"]
+    folders = rank_folders(case, ranks)
+    found = (path for folder in folders for pattern in patterns for path in folder.glob(pattern))
+    return sorted(path for path in found if path.is_file())
 
 
 def _processor_part(folder: Path) -> _Part:

@@ -44,16 +44,10 @@ _PARTS = {
         self_checks.gmsh,
         f"{_LIBRARIES} libgl1 libglu1-mesa libgomp1 libxcursor1 libxft2 libxinerama1",
     ),
-    "OpenFOAM": _Part(self_checks.openfoam, ""),  # its errors carry their own remedy
-    "solver": _Part(
-        self_checks.solver, "Try another build of OpenFOAM.", needs=("gmsh", "OpenFOAM")
-    ),
-    "function objects": _Part(self_checks.function_objects, "", needs=("OpenFOAM",)),
-    "MPI": _Part(
-        self_checks.mpi,
-        f"Load the MPI with which OpenFOAM was built. {_LIBRARIES} mpi-default-bin",
-        needs=("solver",),
-    ),
+    "OpenFOAM": _Part(self_checks.openfoam, ""),  # these errors carry their own remedy
+    "solver": _Part(self_checks.solver, "", needs=("OpenFOAM",)),
+    "function objects": _Part(self_checks.function_objects, "", needs=("solver",)),
+    "MPI": _Part(self_checks.mpi, "", needs=("solver",)),
     "Snakemake": _Part(self_checks.snakemake, "Install corruflow again, with its dependencies."),
     "pictures": _Part(self_checks.picture, f"{_LIBRARIES} libegl1 libgl1-mesa-dri libopengl0"),
     "Slurm": _Part(self_checks.slurm, "Run this on a login node, with Slurm's commands on PATH."),

@@ -33,11 +33,15 @@ def text(site: Site) -> str:
     return "\n".join([*lines, ""])
 
 
-def rehearse(site: Site, needs: list[str]) -> software.Versions:
-    """The versions that a job would find. Raises if it would not find all that is needed."""
+def rehearse(site: Site, trials: list[str]) -> software.Software:
+    """The software that a job would find. Raises if it could not be trusted with the study.
+
+    A cluster's build is proved by its jobs, since a login node may have another.
+    """
     if not site.setup:
-        return software.solver_versions(*needs)
-    command = ["bash", "-c", text(site), "setup", "versions", *needs]
+        return software.examine(trials, prove=not site.cluster)
+    step = "examine" if site.cluster else "prove"
+    command = ["bash", "-c", text(site), "setup", step, *trials]
     if site.cluster:
         command = ["/bin/sh", "-c", 'exec "$@"', "job", *command]
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
@@ -46,4 +50,5 @@ def rehearse(site: Site, needs: list[str]) -> software.Versions:
             f"after the profile's setup, {site.setup!r}, this study cannot be solved: "
             f"{done.stderr.strip()[-600:] or f'it ended with status {done.returncode}'}"
         )
-    return dict(json.loads(done.stdout))
+    found: software.Software = json.loads(done.stdout)
+    return found

@@ -20,9 +20,8 @@ from corruflow.simulation.case import Case
 from corruflow.simulation.solve import prepare_meshes, solve_case
 from corruflow.solver.installation import find_openfoam
 from corruflow.solver.process import signal_when_orphaned
-from corruflow.workflows import outcomes, slurm
+from corruflow.workflows import outcomes, slurm, software
 from corruflow.workflows.output import WORK
-from corruflow.workflows.software import record_versions, solver_versions
 
 Item = TypeVar("Item")
 
@@ -37,7 +36,7 @@ def mesh(out: Path, bundle: str) -> int:
     A case whose mesh is missing meshes again, and reports the cause itself.
     """
     with suppress(CorruflowError):
-        record_versions(out)
+        software.record(out, software.examine((), prove=False))
         tasks = read_json(out / WORK / f"{bundle}.json")["tasks"]
         geometries = [[Case.from_json(case) for case in task] for task in tasks]
         for users, cause in _mishaps(lambda users: prepare_meshes(users, out), geometries):
@@ -49,21 +48,16 @@ def solve(out: Path, bundle: str, threads: str) -> int:
     """Solve a bundle's cases. Fails if a crash or a kill stopped any, so that Snakemake retries."""
     orders = read_json(path := out / WORK / f"{bundle}.json")
     cases = [Case.from_json(case) for [case] in orders["tasks"]]
-    cases = [case for case in cases if outcomes.solved_rows(case, out) is None]
     log, keep = f"logs/solve-{bundle}.log", orders["keep"]
+    cases = [case for case in cases if not outcomes.is_finished(case, out, keep)]
     try:
-        record_versions(out)
+        software.record(out, software.examine(orders["trials"], prove=bool(orders["trials"])))
     except CorruflowError as error:
         for case in cases:
             outcomes.record_stop(case, out, str(error), log)
         raise
-    # Snakemake's executor passes on part of Slurm's variables, which Open MPI takes for a broken
-    # allocation. With none, it starts its ranks here, on the cores that the job was given.
-    environment = find_openfoam().environment
-    for name in [name for name in environment if name.startswith("SLURM_")]:
-        del environment[name]
     if orders["spread"]:
-        environment |= slurm.allocation()
+        find_openfoam().environment.update(slurm.allocation())
 
     def solve_one(case: Case) -> None:
         if path.exists():  # else a later run has taken over the folder
@@ -138,8 +132,8 @@ def main(step: str, *arguments: str) -> int:
             # Only the job knows that this bundle is done, so it leaves the marker itself.
             (out / WORK / f"{arguments[0]}.{marker}").touch()
             return 0
-        if step == "versions":
-            print(json.dumps(solver_versions(*arguments)))
+        if step in ("examine", "prove"):
+            print(json.dumps(software.examine(arguments, prove=step == "prove")))
         else:
             import_module("corruflow.workflows.summary").STEPS[step](out)
     except (CorruflowError, OSError) as error:

@@ -7,25 +7,34 @@ from pathlib import Path
 from typing import Any
 
 from corruflow.files import write_json
+from corruflow.simulation import records, results
 from corruflow.simulation.case import Case
-from corruflow.simulation.solve import rows_of
+from corruflow.simulation.solve import rows_in, rows_of
 from corruflow.workflows.logs import without_paths
-from corruflow.workflows.output import read_record
 
 Row = dict[str, Any]
 _STOPPED = "stopped.json"
 
 
 def solved_rows(case: Case, out: Path) -> list[Row] | None:
-    try:
-        return rows_of(case, out)
-    except ValueError:
-        stored_result(case, out)  # names the damaged file
-        raise
+    return rows_of(case, out)
 
 
 def stored_result(case: Case, out: Path) -> dict[str, Any]:
-    return read_record(case.folder(out) / "result.json") or {}
+    return results.read_result(case.folder(out)) or {}
+
+
+def damaged_files(case: Case, out: Path, result: dict[str, Any] | None, keep: str) -> list[Path]:
+    """The files of a case's result that are no longer as they were written."""
+    if result is None:
+        path = case.folder(out) / results.FILE
+        return [path] if path.exists() else []
+    return [] if keep == "results" else results.damaged_fields(case, out, result)
+
+
+def is_finished(case: Case, out: Path, keep: str) -> bool:
+    result = results.read_result(case.folder(out))
+    return rows_in(result, case) is not None and not damaged_files(case, out, result, keep)
 
 
 def has_failed(rows: list[Row] | None) -> bool:
@@ -40,7 +49,8 @@ def record_stop(case: Case, out: Path, cause: str, log: str) -> None:
 
 
 def stop_of(case: Case, out: Path) -> dict[str, Any] | None:
-    return read_record(case.folder(out) / _STOPPED)
+    stop = records.read_record(case.folder(out) / _STOPPED) or {}
+    return stop if stop.keys() == {"cause", "log"} else None
 
 
 def forget_stop(case: Case, out: Path) -> None:
@@ -49,14 +59,14 @@ def forget_stop(case: Case, out: Path) -> None:
 
 
 def forget_failure(case: Case, out: Path) -> None:
-    path = case.folder(out) / "result.json"
+    path = case.folder(out) / results.FILE
     if not (result := stored_result(case, out)):
         return
     if has_failed([result["flow_row"]]):
         path.unlink()
     elif has_failed(result["rows"]):
         kept = [row for row in result["rows"] if row["status"] != "failed"]
-        write_json(path, result | {"rows": kept, "log": None})
+        results.write_result(case.folder(out), result | {"rows": kept, "log": None})
 
 
 def drop_meshes(cases: Iterable[Case], out: Path) -> None:

@@ -1,21 +1,30 @@
 """The output folder: its marker file, its format version and its lock."""
 
 import fcntl
+import re
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from corruflow.errors import InputError
-from corruflow.files import locked, read_json, write_json
+from corruflow.files import locked, sha256_of, write_json
+from corruflow.simulation import records, results
 
 FORMAT = 1
-MARKER = "corruflow.json"
+MARKER, PROVENANCE = "corruflow.json", "provenance.json"
+SUMMARIES = ("results.csv", "fits.json", "report.html")
 WORK = Path(".snakemake/corruflow")
 """What a run's jobs are told. It may hold absolute paths, so it goes when the run ends."""
 _LOCK = ".corruflow.lock"
 _LOCK_TRIES = 10
+_LITTER = re.compile(
+    r"\.DS_Store|\._.*|Thumbs\.db|desktop\.ini|\.directory|\.git(keep|ignore)|\.keep|\.nfs\w+"
+    r"|\.ipynb_checkpoints|lost\+found",
+    re.IGNORECASE,
+)
+"""What file managers and file systems leave in a folder that its owner takes for empty."""
 
 
 @contextmanager
@@ -37,11 +46,12 @@ def is_marked(out: Path, marker: str, command: str) -> bool:
             return False
         names = {path.name for path in out.iterdir()}
     # Snakemake makes its own folder first, and a killed start may leave half a marker.
-    if marker not in names and any(
-        not name.endswith((".snakemake", _LOCK, f".{marker}")) for name in names
-    ):
+    ours = (".snakemake", _LOCK, f".{marker}")
+    others = sorted(name for name in names if not (name.endswith(ours) or _LITTER.fullmatch(name)))
+    if marker not in names and others:
         raise InputError(
-            f"holds files that 'corruflow {command}' did not write; name a new or empty folder",
+            f"holds files that 'corruflow {command}' did not write, such as {others[0]!r}; name a "
+            "new or empty folder",
             file=out,
         )
     return marker in names
@@ -49,31 +59,76 @@ def is_marked(out: Path, marker: str, command: str) -> bool:
 
 def check_folder(out: Path) -> dict[str, Any] | None:
     """The marker of our folder, or None for a new or empty one. Any other is refused."""
-    if not is_marked(out, MARKER, "run"):
-        return None
     with writing_to(out):
-        marker = read_record(out / MARKER) or {}
-    version = marker.get("format")
-    if version != FORMAT:
-        later = isinstance(version, int) and version > FORMAT
-        remedy = "upgrade corruflow" if later else "name a new or empty folder"
+        marker = read_marker(out)
+        if not marker and (out / MARKER).exists():
+            problem = "is damaged, and the folder holds no cases; delete it, or name a new folder"
+            raise InputError(problem, file=out / MARKER)
+    if not marker:
+        is_marked(out, MARKER, "run")
+        return None
+    if marker["format"] != FORMAT:
+        remedy = "upgrade corruflow" if marker["format"] > FORMAT else "name a new or empty folder"
         raise InputError(
-            f"is {version!r:.20}, but this corruflow reads format {FORMAT}; {remedy}",
+            f"is {marker['format']}, but this corruflow reads format {FORMAT}; {remedy}",
             "format",
             out / MARKER,
         )
     return marker
 
 
-def read_record(path: Path) -> dict[str, Any] | None:
-    """One of our JSON files, or None if it is not there."""
-    try:
-        content = read_json(path)
-        if content is None or isinstance(content, dict):
-            return content
-    except (ValueError, RecursionError):
-        pass
-    raise InputError("is damaged, or is not corruflow's; restore it or delete it", file=path)
+def read_marker(out: Path) -> dict[str, Any]:
+    """The marker, or what other files tell of a lost one. Empty if the folder is not ours."""
+    marker = records.read_record(out / MARKER) or {}
+    return marker if _is_well_formed(marker) else _recovered_marker(out)
+
+
+def write_marker(out: Path, marker: dict[str, Any]) -> None:
+    write_json(out / MARKER, marker)
+
+
+def summary_checksums(out: Path) -> dict[str, str]:
+    """The SHA-256 with which each file at the top of the folder was written."""
+    checksums = read_marker(out).get("checksums", {})
+    return {name: checksums[name] for name in (*SUMMARIES, PROVENANCE) if name in checksums}
+
+
+def note_summary(out: Path, name: str, *, finished: bool = True) -> None:
+    """Record a file's checksum, or forget it while the file is still to change."""
+    checksums = summary_checksums(out)
+    checksums.pop(name, None)
+    if finished:
+        checksums[name] = sha256_of(out / name)
+    write_marker(out, read_marker(out) | {"checksums": checksums})
+
+
+def _is_well_formed(marker: dict[str, Any]) -> bool:
+    if not isinstance(marker.get("format"), int):
+        return False
+    solvers, builds = marker.get("solvers", {}), marker.get("builds", [])
+    return marker["format"] != FORMAT or (
+        isinstance(marker.get("checksums", {}), dict)
+        and isinstance(solvers, dict)
+        and all(isinstance(versions, dict) for versions in solvers.values())
+        and isinstance(builds, list)
+        and all(isinstance(b, dict) and b.keys() >= {"fingerprint", "trials"} for b in builds)
+    )
+
+
+def _recovered_marker(out: Path) -> dict[str, Any]:
+    record = records.read_record(out / PROVENANCE) or {}
+    with suppress(KeyError, TypeError):
+        versions = record["versions"]
+        solvers = {name: versions[name] for name in ("openfoam", "gmsh") if name in versions}
+        marker = {
+            "format": record["format"],
+            "solvers": {str(versions["numerics"]): solvers},
+            "builds": record.get("builds", []),
+        }
+        if "corruflow" in versions and _is_well_formed(marker):
+            return marker
+    has_cases = any(results.read_result(folder) for folder in out.glob("cases/*/"))
+    return {"format": FORMAT} if has_cases else {}
 
 
 @contextmanager
@@ -91,8 +146,10 @@ def claimed(out: Path) -> Iterator[None]:
                     if not tries_left:
                         raise _busy(out) from None
                     time.sleep(0.05)  # `status` holds it for an instant
-            if check_folder(out) is None:
-                write_json(out / MARKER, {"format": FORMAT})
+            marker = check_folder(out) or {"format": FORMAT}
+            if marker != records.read_record(out / MARKER):
+                records.set_aside(out / MARKER)
+                write_marker(out, marker)
         yield
 
 

@@ -1,9 +1,9 @@
 """provenance.json: the resolved study, and what it was solved with."""
 
-import hashlib
 import json
 import platform
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from corruflow.errors import InputError
-from corruflow.files import write_json
+from corruflow.files import sha256_of, write_json
 from corruflow.inputs.study import Study
+from corruflow.simulation import records, results
 from corruflow.simulation.case import NUMERICS_VERSION, RESOLVED_VERSION, Case
-from corruflow.workflows.output import FORMAT, read_record
+from corruflow.workflows.output import FORMAT, PROVENANCE, note_summary, read_marker
 from corruflow.workflows.software import recorded_versions
 
-FILE = "provenance.json"
+FILE = PROVENANCE
 
 
 def resolved(study: Study) -> dict[str, Any]:
@@ -27,14 +28,14 @@ def resolved(study: Study) -> dict[str, Any]:
         "title": study.title,
         "keep": study.keep,
         "ranks": study.ranks,
-        "measurements": table and {"file": table.name, "sha256": _sha256(table)},
+        "measurements": table and {"file": table.name, "sha256": sha256_of(table)},
         "cases": {case.name: case.to_json() for case in study.cases},
     }
 
 
 def is_summarised(out: Path, study: dict[str, Any]) -> bool:
     """Whether results.csv was written for this very study, by this corruflow."""
-    record = read_record(out / FILE) or {}
+    record = _whole_record(out) or {}
     return bool(
         record.get("finished")
         and record["versions"]["corruflow"] == version("corruflow")
@@ -45,7 +46,7 @@ def is_summarised(out: Path, study: dict[str, Any]) -> bool:
 def begin(out: Path, study: dict[str, Any], *, solving: int) -> None:
     own = {name: version(name) for name in ("corruflow", "snakemake")}
     own |= {"python": platform.python_version()}
-    runs = (read_record(out / FILE) or {}).get("runs", [])
+    runs = (_whole_record(out) or {}).get("runs", [])
     record = {
         "format": FORMAT,
         "finished": None,
@@ -54,25 +55,42 @@ def begin(out: Path, study: dict[str, Any], *, solving: int) -> None:
         | _solvers(out),
         "runs": [*runs, {"started": _now(), "cases_to_solve": solving, **own}],
         "study": study,
+        "builds": read_marker(out).get("builds", []),
         "meshes": {},
     }
+    note_summary(out, FILE, finished=False)
     write_json(out / FILE, record)
 
 
 def finish(out: Path) -> None:
     record = read(out)
     for name in record["study"]["cases"]:
-        result = read_record(out / "cases" / name / "result.json") or {}
+        result = results.read_result(out / "cases" / name) or {}
         record["meshes"][name] = result.get("meshes", {})
     record["versions"] |= _solvers(out)
+    record["builds"] = read_marker(out).get("builds", [])
     write_json(out / FILE, record | {"finished": _now()})
+    note_summary(out, FILE)
 
 
 def read(out: Path) -> dict[str, Any]:
-    record = read_record(out / FILE)
+    record = _whole_record(out)
     if record is None:
-        raise InputError(f"holds no {FILE}; 'corruflow run' writes one as it starts", file=out)
+        fault = f"has a damaged {FILE}" if (out / FILE).exists() else f"holds no {FILE}"
+        raise InputError(f"{fault}; 'corruflow run' writes one as it starts", file=out)
     return record
+
+
+def _whole_record(out: Path) -> dict[str, Any] | None:
+    record = records.read_record(out / FILE) or {}
+    kinds = {"versions": dict, "runs": list, "study": dict, "meshes": dict}
+    whole = (
+        all(isinstance(record.get(key), kind) for key, kind in kinds.items())
+        and "finished" in record
+        and "corruflow" in record["versions"]
+        and record["study"].keys() >= {"title", "keep", "measurements", "cases"}
+    )
+    return record if whole else None
 
 
 def recorded_cases(record: dict[str, Any]) -> list[Case]:
@@ -87,18 +105,15 @@ def recorded_cases(record: dict[str, Any]) -> list[Case]:
 def outdated_cases(out: Path, pending: Sequence[Case]) -> int:
     """How many of the cases to solve the folder holds under other time-resolved numerics."""
     resolved = [case for case in pending if case.flow_model == "resolved"]
-    if not resolved or (record := read_record(out / FILE)) is None:
-        return 0
-    names = {replace(case, prandtl=()): case.name for case in recorded_cases(record)}
+    names = {}
+    with suppress(KeyError, TypeError, ValueError, AttributeError):  # it may have been edited
+        earlier = recorded_cases(records.read_record(out / FILE) or {}) if resolved else []
+        names = {replace(case, prandtl=()): case.name for case in earlier}
     return sum(names.get(replace(case, prandtl=()), case.name) != case.name for case in resolved)
 
 
 def _solvers(out: Path) -> dict[str, str]:
     return recorded_versions(out).get(str(NUMERICS_VERSION), {})
-
-
-def _sha256(file: Path) -> str:
-    return hashlib.sha256(file.read_bytes()).hexdigest()
 
 
 def _now() -> str:

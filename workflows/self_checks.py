@@ -1,7 +1,6 @@
 """The checks of `corruflow doctor`. Each runs in a scratch folder; it returns a text or raises."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -9,14 +8,11 @@ from importlib.metadata import version
 from pathlib import Path
 
 from corruflow.errors import CorruflowError, SetupError
-from corruflow.files import read_json
-from corruflow.solver.installation import find_openfoam
-from corruflow.solver.requirements import FUNCTION_OBJECTS, RANKS, others, require
+from corruflow.simulation import proof, trials
+from corruflow.solver.installation import find_openfoam, other_installations
+from corruflow.solver.physics import RANS_MODELS
 
 VERDICT = "verdict: "
-_SQUARE_DUCT = 14.227
-"""Fanning f Re of developed laminar flow (Shah and London, 1978)."""
-_REYNOLDS = 10.0
 
 
 def gmsh(folder: Path) -> str:
@@ -30,27 +26,22 @@ def gmsh(folder: Path) -> str:
 
 def openfoam(folder: Path) -> str:
     found = find_openfoam()
-    require("checkMesh", "simpleFoam", "pimpleFoam", "scalarTransportFoam", "decomposePar")
-    return f"{found.version} runs, from {found.environment.get('WM_PROJECT_DIR', 'PATH')}{others()}"
+    proof.require([trials.STEADY, trials.HEAT, trials.RESOLVED])
+    place = found.environment.get("WM_PROJECT_DIR", "PATH")
+    return f"{found.version} runs, from {place}{other_installations()}"
 
 
 def solver(folder: Path) -> str:
-    return f"a square duct gave {_square_duct(folder / 'serial', 'coarse', ranks=1)}"
+    return _proved(trials.STEADY, trials.HEAT, trials.RESOLVED, *RANS_MODELS)
 
 
 def function_objects(folder: Path) -> str:
-    require(FUNCTION_OBJECTS)
-    mended = find_openfoam().mending_library()
-    return "one ran, and wrote its field" + ", once its checksum stream was mended" * bool(mended)
+    seen = _proved(trials.RESOLVED_HEAT)
+    return f"{seen}, once their checksum stream was mended" if find_openfoam().sha1_fix() else seen
 
 
 def mpi(folder: Path) -> str:
-    require("mpirun", RANKS)
-    seen = _square_duct(folder / "parallel", "fine", ranks=2)  # a coarse grid is not decomposed
-    logs = (log.read_text(errors="replace") for log in folder.glob("parallel/**/log.simpleFoam"))
-    if not any(re.search(r"nProcs\s*:\s*2", log) for log in logs):
-        raise SetupError("the solver did not run on two ranks")
-    return f"the same duct on two ranks gave {seen}"
+    return _proved(trials.TWO_RANKS)
 
 
 def snakemake(folder: Path) -> str:
@@ -82,25 +73,13 @@ def slurm(folder: Path) -> str:
     return f"it answered, with the partitions {', '.join(dict.fromkeys(partitions))}"
 
 
-def _square_duct(out: Path, resolution: str, *, ranks: int) -> str:
-    from corruflow.geometry.fins.plain import PlainFin
-    from corruflow.simulation.case import Case
-    from corruflow.simulation.solve import rows_of, solve_case
-
-    duct = PlainFin(plate_spacing=0.0021, pitch=0.0021, thickness=0.0001)
-    case = Case(surface=duct, reynolds=_REYNOLDS, resolution=resolution)
-    solve_case(case, out, ranks=ranks)
-    [row] = rows_of(case, out) or []
-    if row["status"] == "failed":
-        log = read_json(case.folder(out) / "result.json")["log"]
-        said = (out / log).read_text(errors="replace") if log else ""
-        fatal = re.search(r"FOAM FATAL.{,200}", said, re.DOTALL)  # the log goes with the scratch
-        raise SetupError(" ".join([row["note"], *(fatal[0] if fatal else said[-300:]).split()]))
-    product = row["friction_fanning"] * _REYNOLDS
-    seen = f"f Re = {product:.2f} (exact: {_SQUARE_DUCT:.2f})"
-    if abs(product / _SQUARE_DUCT - 1) > 0.05:
-        raise SetupError(f"a square duct gave {seen}")
-    return seen
+def _proved(*names: str) -> str:
+    errors = [
+        abs(figure["found"] / figure["known"] - 1)
+        for figures in proof.prove(names, again=True)["trials"].values()
+        for figure in figures.values()
+    ]
+    return f"{', '.join(names)}: at most {max(errors):.2%} off the known answers"
 
 
 def _run(command: list[str], folder: Path) -> str:

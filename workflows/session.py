@@ -9,20 +9,29 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
+from functools import cached_property
 from pathlib import Path
 
 from corruflow.errors import SetupError
 from corruflow.files import read_json
 from corruflow.inputs.study import Study
+from corruflow.simulation import proof, records
 from corruflow.simulation.case import NUMERICS_VERSION, Case
 from corruflow.workflows import job_script, logs, outcomes, provenance, slurm, software
-from corruflow.workflows.output import WORK, check_folder, claimed, refuse_if_running
+from corruflow.workflows.output import (
+    SUMMARIES,
+    WORK,
+    check_folder,
+    claimed,
+    refuse_if_running,
+    summary_checksums,
+)
 from corruflow.workflows.plan import Plan
 from corruflow.workflows.site import Site
+from corruflow.workflows.stock import take_stock
 
 PLANNED = "CORRUFLOW_PLANNED"
 """Set by `corruflow run`, which has already checked the study and holds the folder."""
-SUMMARIES = ("results.csv", "fits.json", "report.html")
 SCHEDULE, JOB_SCRIPT = WORK / "schedule.json", WORK / "job.sh"
 
 
@@ -33,15 +42,14 @@ class Session:
         self.study, self.out, self.site = study, out, site
         check_folder(out)
         self._resolved = provenance.resolved(study)
-        stored = ((case, outcomes.solved_rows(case, out)) for case in study.cases)
-        self.pending = [
-            case
-            for case, rows in stored
-            if rows is None or (retry_failed and outcomes.has_failed(rows))
-        ]
+        self._stock = take_stock(study, out, retry_failed=retry_failed)
+        self.pending = self._stock.pending
+        self._software: software.Software | None = None
         self._retry_failed = retry_failed
         up_to_date = not self.pending and self.is_summarised()
         self.plan = Plan(self.pending, site, ranks=study.ranks, up_to_date=up_to_date)
+        for text in self._stock.warnings():
+            warnings.warn(text, stacklevel=3)
         recorded = software.recorded_versions(out)
         if self.pending and recorded and str(NUMERICS_VERSION) not in recorded:
             warnings.warn(
@@ -58,17 +66,29 @@ class Session:
             )
 
     def is_summarised(self) -> bool:
-        present = all((self.out / name).is_file() for name in SUMMARIES)
-        return present and provenance.is_summarised(self.out, self._resolved)
+        """Whether the table, the laws and the report are this study's, and as they were written."""
+        checksums = summary_checksums(self.out)
+        return (
+            checksums.keys() >= {*SUMMARIES, provenance.FILE}
+            and not records.changed_files(self.out, checksums)
+            and provenance.is_summarised(self.out, self._resolved)
+        )
 
     def check_machine(self, *, on_slurm: bool) -> None:
         refuse_if_running(self.out)
         if on_slurm and self.pending:
             slurm.check_cluster(self.out)
         if self.pending and not self.site.container:  # else the first job is the first to know
-            ranks = max(task.ranks for task in self.plan.tasks.values())
-            needs = software.needs(self.pending, ranks, here=not self.site.cluster)
-            software.check_versions(self.out, job_script.rehearse(self.site, needs))
+            self._software = job_script.rehearse(self.site, self._trials)
+            versions = dict(self._software["versions"])
+            if self._stock.keeps_nothing:
+                del versions["openfoam"]
+            software.check_versions(self.out, versions)
+
+    @cached_property
+    def _trials(self) -> list[str]:
+        ranks = max(task.ranks for task in self.plan.tasks.values())
+        return proof.trials_for(self.pending, ranks)
 
     @contextmanager
     def opened(self) -> Iterator[None]:
@@ -92,6 +112,10 @@ class Session:
         for pattern in ("logs/*.log", *half_written):
             for path in list(self.out.glob(pattern)):
                 path.unlink()
+        for path in (*self._stock.changed_summaries, *self._stock.unproven):
+            records.set_aside(path)
+        if self._stock.keeps_nothing:
+            software.untie_openfoam(self.out)
         for case in self.pending:
             outcomes.forget_stop(case, self.out)
 
@@ -106,6 +130,8 @@ class Session:
         out, work = self.out, self.out / WORK
         for folder in (work / "measurements", out / "logs"):
             folder.mkdir(parents=True, exist_ok=True)
+        if self._software and self._software["proof"]:
+            software.record(out, self._software)
         provenance.begin(out, self._resolved, solving=len(self.pending))
         for case in self.pending if self._retry_failed else ():
             outcomes.forget_failure(case, out)
@@ -118,6 +144,7 @@ class Session:
                 "tasks": [[case.to_json() for case in task.cases] for task in bundle],
                 "alone": [case.name for case in firsts if users[case.geometry_name] == 1],
                 "keep": self.study.keep,
+                "trials": [] if self._software and self._software["proof"] else self._trials,
                 "spread": bundle[0].ranks * (self.plan.schedule.nodes(bundle[0].ranks) > 1),
             }
             (work / f"{name}.json").write_text(json.dumps(orders))

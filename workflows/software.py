@@ -1,52 +1,50 @@
-"""The software versions that affect results. One folder never mixes two versions of a program."""
+"""The software that affects results. One folder never mixes two versions of a program."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+from typing import TypedDict
 
 from corruflow.errors import InputError
-from corruflow.files import locked, write_json
-from corruflow.simulation import cost
-from corruflow.simulation.case import NUMERICS_VERSION, Case
+from corruflow.files import locked
+from corruflow.simulation import proof
+from corruflow.simulation.case import NUMERICS_VERSION
 from corruflow.solver.installation import find_openfoam
-from corruflow.solver.requirements import FUNCTION_OBJECTS, RANKS, require
-from corruflow.workflows.output import MARKER, WORK, read_record
+from corruflow.workflows.output import WORK, read_marker, write_marker
 
 Versions = dict[str, str]
 
 
-def needs(cases: Sequence[Case], ranks: int, *, here: bool) -> list[str]:
-    """What the cases ask of OpenFOAM. A login node is no place to try MPI."""
-    wanted = ["checkMesh"]
-    for case in cases:
-        scalars, model = bool(case.prandtl or case.schmidt), case.flow_model
-        disturbed = model == "laminar" and cost.is_near_onset(case)
-        wanted += ["pimpleFoam" if model == "resolved" else "simpleFoam"]
-        wanted += ["pimpleFoam"] * disturbed + ["scalarTransportFoam"] * scalars
-        if scalars and (model != "laminar" or (disturbed and case.model == "auto")):
-            wanted.append(FUNCTION_OBJECTS)
-    return sorted({*wanted, *["decomposePar", "mpirun", *[RANKS] * here] * (ranks > 1)})
+class Software(TypedDict):
+    """What a machine would solve with."""
+
+    versions: Versions
+    proof: proof.Proof | None
 
 
-def solver_versions(*needed: str) -> Versions:
-    """Raises SetupError if OpenFOAM lacks anything that is needed."""
-    require(*needed)
+def examine(trials: Collection[str], *, prove: bool) -> Software:
+    """Raises SetupError if OpenFOAM lacks what the trials need, or with `prove` fails one."""
+    proof.require(trials)
     try:
         mesher = version("gmsh")
     except PackageNotFoundError:  # a distribution's gmsh comes without Python's metadata
         import gmsh
 
         mesher = gmsh.__version__
-    return {"openfoam": find_openfoam().version, "gmsh": mesher}
+    return {
+        "versions": {"openfoam": find_openfoam().version, "gmsh": mesher},
+        "proof": proof.prove(trials) if prove else None,
+    }
 
 
 def recorded_versions(out: Path) -> dict[str, Versions]:
     """The software versions that the folder records, for each numerics version that it holds."""
-    return dict((read_record(out / MARKER) or {}).get("solvers", {}))
+    return dict(read_marker(out).get("solvers", {}))
 
 
 def check_versions(out: Path, found: Versions) -> None:
-    recorded = recorded_versions(out).get(str(NUMERICS_VERSION), found)
+    """Raise InputError if the folder is tied to another version of any of these programs."""
+    recorded = found | recorded_versions(out).get(str(NUMERICS_VERSION), {})
     if changed := [name for name in found if recorded[name] != found[name]]:
         then, now = (" and ".join(f"{n} {v[n]}" for n in changed) for v in (recorded, found))
         raise InputError(
@@ -56,11 +54,24 @@ def check_versions(out: Path, found: Versions) -> None:
         )
 
 
-def record_versions(out: Path) -> None:
-    """Record this machine's versions. Every job does, since a cluster's nodes may differ."""
-    found = solver_versions()
+def untie_openfoam(out: Path) -> None:
+    """Let a folder that has kept nothing of its OpenFOAM's go on with another."""
+    marker = read_marker(out)
+    marker.get("solvers", {}).get(str(NUMERICS_VERSION), {}).pop("openfoam", None)
+    write_marker(out, marker)
+
+
+def record(out: Path, found: Software) -> None:
+    """Tie the folder to this software. Every job does, since a cluster's nodes may differ."""
     with locked(out / WORK / "versions.lock"):
-        check_versions(out, found)
-        if str(NUMERICS_VERSION) not in (recorded := recorded_versions(out)):
-            solvers = recorded | {str(NUMERICS_VERSION): found}
-            write_json(out / MARKER, (read_record(out / MARKER) or {}) | {"solvers": solvers})
+        check_versions(out, found["versions"])
+        before = read_marker(out)
+        solvers = before.get("solvers", {}) | {str(NUMERICS_VERSION): found["versions"]}
+        marker = before | {"solvers": solvers}
+        if new := found["proof"]:
+            builds = {build["fingerprint"]: build for build in marker.get("builds", [])}
+            earlier = builds.get(new["fingerprint"], new)["trials"]
+            builds[new["fingerprint"]] = {**new, "trials": earlier | new["trials"]}
+            marker["builds"] = list(builds.values())
+        if marker != before:
+            write_marker(out, marker)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypedDict, cast
 
 from corruflow.errors import InputError
-from corruflow.simulation import cost
+from corruflow.simulation import cost, records
 from corruflow.simulation.case import Case
 from corruflow.workflows import outcomes, output, provenance
 
@@ -23,6 +23,8 @@ class CaseStatus(TypedDict):
     """ok, unconverged, failed, running, waiting or interrupted."""
     step: str | None
     """What an unfinished case is doing, or was doing when it stopped."""
+    silent_seconds: float | None
+    """For how long the step of a running case has made no headway, in s."""
     seconds_left: float | None
     """The estimated time that an unfinished case still needs, in s."""
     cause: str | None
@@ -75,9 +77,12 @@ def status(out: str | Path) -> Status:
     if output.check_folder(out) is None:
         raise InputError("is not an output folder; name the --out of a 'corruflow run'", file=out)
     record, running = provenance.read(out), output.is_running(out)
-    cases = [
-        cast(CaseStatus, _state(case, out, running)) for case in provenance.recorded_cases(record)
-    ]
+    try:
+        recorded = provenance.recorded_cases(record)
+    except (KeyError, TypeError, AttributeError):
+        problem = "has been edited; 'corruflow run' writes it again"
+        raise InputError(problem, file=out / provenance.FILE) from None
+    cases = [cast(CaseStatus, _state(case, out, running)) for case in recorded]
     counts = Counter(case["state"] for case in cases)
     left = [case["seconds_left"] for case in cases if case["seconds_left"]]
     return {
@@ -92,7 +97,9 @@ def status(out: str | Path) -> Status:
 
 
 def progress_of(case: Case, out: Path) -> dict[str, Any]:
-    return output.read_record(case.folder(out) / "progress.json") or {}
+    progress = records.read_record(case.folder(out) / "progress.json") or {}
+    kinds = {name: str if name == "step" else int | float for name in progress}
+    return {name: value for name, value in progress.items() if isinstance(value, kinds[name])}
 
 
 def duration(seconds: float) -> str:
@@ -108,8 +115,8 @@ def duration(seconds: float) -> str:
 
 def _state(case: Case, out: Path, run_is_alive: bool) -> dict[str, Any]:
     parameters = case.columns() | {"prandtl": list(case.prandtl)}
-    entry = {"case": parameters.pop("case"), "state": None, "step": None, "seconds_left": None}
-    entry |= {"cause": None, "log": None, "parameters": parameters}
+    entry = {"case": parameters.pop("case"), "state": None, "step": None, "silent_seconds": None}
+    entry |= {"seconds_left": None, "cause": None, "log": None, "parameters": parameters}
     if rows := outcomes.solved_rows(case, out):
         worst = max(rows, key=lambda row: STATES.index(row["status"]))
         entry["state"] = worst["status"]
@@ -122,9 +129,11 @@ def _state(case: Case, out: Path, run_is_alive: bool) -> dict[str, Any]:
         return entry | stop | {"state": "failed"}
     progress = progress_of(case, out)
     # Some cluster file systems do not show one node's locks to another.
-    fresh = run_is_alive and time.time() - progress.get("updated", 0) < _FRESH_SECONDS
+    age = max(time.time() - progress.get("updated", 0), 0)
+    fresh = run_is_alive and age < _FRESH_SECONDS
     if fresh or output.is_held(case.folder(out) / ".solving"):
-        entry |= {"state": "running", "step": progress.get("step", "meshing")}
+        entry |= {"state": "running", "step": progress.get("step", "starting")}
+        entry["silent_seconds"] = progress.get("silent_seconds", 0) + age if progress else 0
     else:
         entry |= {"state": "waiting" if run_is_alive else "interrupted"}
         entry |= {"step": progress.get("step")}

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from corruflow.files import write_json
-from corruflow.inputs.tables.writer import write_csv
+from corruflow.files import write_json, write_text
+from corruflow.inputs.tables.writer import csv_text
+from corruflow.simulation import records
 from corruflow.simulation.case import WALLS, Case, Heating
 from corruflow.workflows import outcomes, provenance
-from corruflow.workflows.output import WORK
+from corruflow.workflows.output import WORK, note_summary, summary_checksums
 
 _FIRST = ("case", "kind", "domain")
 _AFTER_DIMENSIONS = (
@@ -52,7 +53,12 @@ def write_results(out: Path) -> None:
     frame = results_frame(cases, out)
     for name in ("fits.json", "report.html"):  # they must never describe another table
         (out / name).unlink(missing_ok=True)
-    write_csv(frame, out / "results.csv")
+    table, text = out / "results.csv", csv_text(frame)
+    unchecked = table.is_file() and table.name not in summary_checksums(out)
+    if unchecked and table.read_bytes() != text.encode():  # someone may have edited it
+        records.set_aside(table)
+    write_text(table, text)
+    note_summary(out, table.name)
     provenance.finish(out)
     if record["study"]["keep"] != "all":
         outcomes.drop_meshes(cases, out)
@@ -63,6 +69,7 @@ def write_fits(out: Path) -> None:
 
     cases = provenance.recorded_cases(provenance.read(out))
     write_json(out / "fits.json", fit_results(results_frame(cases, out)))
+    note_summary(out, "fits.json")
 
 
 def write_report(out: Path) -> None:
@@ -73,6 +80,7 @@ def write_report(out: Path) -> None:
     table = study["measurements"] and out / WORK / "measurements" / study["measurements"]["file"]
     measurements = read_measurements(table) if table else None
     report.write_report(out, title=study["title"], measurements=measurements)
+    note_summary(out, "report.html")
 
 
 STEPS = {"results": write_results, "fits": write_fits, "report": write_report}

@@ -12,6 +12,7 @@ import pytest
 import yaml
 
 import corruflow
+from corruflow.solver import installation
 
 _SURFACE = {"kind": "chevron", "angle": [55, 30], "depth": "2 mm", "pitch": "6 mm"}
 AS_IN_A_TERMINAL = ["env", "--default-signal=INT"]  # a shell's background jobs ignore Ctrl-C
@@ -44,12 +45,24 @@ class Bench:
         wrapper.write_text(f"#!/bin/bash\nhere=$(pwd -P)\n{script}\n{rest}\n")
         wrapper.chmod(0o755)
         self._monkeypatch.setenv("PATH", str(wrapper.parent), prepend=os.pathsep)
+        installation.find_openfoam.cache_clear()  # what it found holds a copy of PATH
         return wrapper
 
+    def thicken(self, program, factor, when="true"):
+        """Make a stand-in for a solver, whose viscosity or diffusivity is out by a factor."""
+        scale = f'/^(nu|DT) / {{ sub(";", ""); $NF = sprintf("%.17g;", $NF * {factor}) }} 1'
+        file = "constant/transportProperties"
+        return self.wrap(program, f"if {when}; then awk '{scale}' {file} > new; mv new {file}; fi")
+
+    def by_hand(self, folder, *command):
+        """Run one of OpenFOAM's programs in a case, as its user would."""
+        environment = installation.find_openfoam().environment | {"PWD": "/proc/self/cwd"}
+        subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
+
     def hold(self, pattern, program="simpleFoam"):
-        """Keep the first solver whose folder matches waiting. Returns the file of its pid."""
+        """Keep the first solver of a case whose folder matches waiting. Returns its pid's file."""
         held = self.folder / "held"
-        once = f'[[ $here == {pattern} && ! -e "{held}" ]]'
+        once = f'[[ $here == */cases/* && $here == {pattern} && ! -e "{held}" ]]'
         tell = f'echo $$ > "{held}.new"; mv "{held}.new" "{held}"'
         self.wrap(program, f"if {once}; then {tell}; exec sleep 600; fi")
         return held
@@ -106,6 +119,7 @@ def no_cluster(monkeypatch):
 def bench(tmp_path, monkeypatch):
     yield (made := Bench(tmp_path, monkeypatch))
     made.close()
+    installation.find_openfoam.cache_clear()
 
 
 @pytest.fixture(scope="session")

@@ -6,8 +6,10 @@ They are never written again. Commit 6b213d8 made them, in format-1/:
 """
 
 import json
+import re
 import shutil
 import tarfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +17,33 @@ import pandas as pd
 import pytest
 
 import corruflow
+from corruflow.inputs.study import load_study
 from corruflow.simulation.case import NUMERICS_VERSION
+from corruflow.simulation.solve import rows_of, solve_case
 from corruflow.solver.foam_files import read_field
+from corruflow.solver.installation import find_openfoam
+from corruflow.workflows import faulty_builds
 
 FROZEN = Path(__file__).with_name("format-1")
+
+
+def unpack(bench):
+    with tarfile.open(FROZEN / "cut-short.tar.xz") as archive:
+        archive.extractall(bench.folder, filter="data")
+    (bench.folder / "out").rename(bench.out)
+
+
+def claim_version(out, version):
+    marker = json.loads((out / "corruflow.json").read_text())
+    marker["solvers"]["1"]["openfoam"] = version
+    (out / "corruflow.json").write_text(json.dumps(marker))
+
+
+def as_if_solved_here(out, monkeypatch):
+    """The folders are Debian's. On another build they could not go on, as versions do not mix."""
+    if (version := find_openfoam().version) != "v1912.200626":
+        claim_version(out, version)
+        monkeypatch.setattr(faulty_builds, "is_suspect", lambda out: False)
 
 
 def test_status_and_fit_read_it():
@@ -49,11 +74,10 @@ def test_a_run_goes_on_from_it(bench):
 
 
 @pytest.mark.external
-def test_a_run_that_was_cut_short_solves_nothing_twice(bench):
-    with tarfile.open(FROZEN / "cut-short.tar.xz") as archive:
-        archive.extractall(bench.folder, filter="data")
-    (bench.folder / "out").rename(bench.out)
+def test_a_run_that_was_cut_short_solves_nothing_twice(bench, monkeypatch):
+    unpack(bench)
     assert [case["state"] for case in corruflow.status(bench.out)["cases"]] == ["interrupted", "ok"]
+    as_if_solved_here(bench.out, monkeypatch)
     finished = [path.parent for path in bench.out.glob("cases/*/*/solved.json")]
     before = {
         path: stamp
@@ -71,3 +95,63 @@ def test_a_run_that_was_cut_short_solves_nothing_twice(bench):
     # The square duct of Shah and London (1978).
     np.testing.assert_allclose(table["friction_fanning"] * table["reynolds"], 14.227, rtol=0.005)
     np.testing.assert_allclose(table["nusselt"], 3.608, rtol=0.005)
+
+
+@pytest.mark.external
+def test_steady_cases_of_a_build_that_may_have_been_faulty_are_solved_again(bench):
+    unpack(bench)
+    claim_version(bench.out, "v2412")
+    with pytest.warns(UserWarning, match="2 steady cases from an earlier corruflow"):
+        plan = corruflow.run(FROZEN / "cut-short.yaml", out=bench.out, dry_run=True)
+    assert len(plan) == 2
+
+    claim_version(bench.out, find_openfoam().version)
+    bench.thicken("simpleFoam", 1.2, when="! grep -q cache system/fvSolution")
+    with pytest.warns(UserWarning, match="2 steady cases from an earlier corruflow"):
+        table = corruflow.run(FROZEN / "cut-short.yaml", out=bench.out)
+    assert table["momentum_imbalance"].lt(1e-3).all()  # which no earlier run has recorded
+    runs = list(bench.out.glob("cases/*/*/solved.json"))
+    assert runs and all("checksum" in path.read_text() for path in runs)
+    assert list(bench.out.glob("cases/*/set-aside/*.checkpoint.npz"))
+
+    before = bench.stamps()
+    corruflow.run(FROZEN / "cut-short.yaml", out=bench.out)
+    assert bench.stamps() == before
+
+
+@pytest.mark.external
+def test_a_folder_with_nothing_but_such_cases_may_go_on_with_another_build(bench):
+    shutil.copytree(FROZEN / "out", bench.out)
+    frozen = bench.numbers()
+    claim_version(bench.out, "v2306")
+    with pytest.warns(UserWarning, match="4 steady cases from an earlier corruflow"):
+        table = corruflow.run(FROZEN / "study.yaml", out=bench.out)
+    assert table["momentum_imbalance"].notna().all()
+    # Every build gives the numbers that Debian's gave then.
+    for name in ("friction_darcy", "nusselt", "mass_transfer_ratio"):
+        np.testing.assert_allclose(table[name], frozen[name], rtol=1e-5)
+
+
+@pytest.mark.external
+def test_an_earlier_release_s_run_that_was_solved_again_by_hand_is_not_used(bench):
+    unpack(bench)
+    case = load_study(FROZEN / "cut-short.yaml").cases[1]
+    for flow in case.folder(bench.out).glob("*-flow"):
+        (flow / "constant/fvOptions").write_text(
+            re.sub(r"Ubar \(\S+", "Ubar (2", (flow / "constant/fvOptions").read_text())
+        )
+        bench.by_hand(flow, "simpleFoam")
+    solve_case(case := replace(case, prandtl=(7,)), bench.out)
+    assert len(list(case.folder(bench.out).glob("set-aside/*-flow"))) >= 2
+    assert rows_of(case, bench.out)[0]["nusselt"] == pytest.approx(3.608, rel=0.005)
+
+
+@pytest.mark.parametrize("name", ["friction_darcy", "nusselt", "case", "status"])
+def test_an_edit_of_an_earlier_release_s_result_is_noticed(tmp_path, name):
+    shutil.copytree(FROZEN / "out", tmp_path / "out")
+    case = load_study(FROZEN / "study.yaml").cases[0]
+    assert rows_of(case, tmp_path / "out")
+    result = json.loads((path := case.folder(tmp_path / "out") / "result.json").read_text())
+    result["rows"][0][name] *= 2
+    path.write_text(json.dumps(result))
+    assert rows_of(case, tmp_path / "out") is None

@@ -50,6 +50,10 @@ def test_provenance_traces_every_case(reference):
     record = json.loads((reference.out / "provenance.json").read_text())
     assert {"corruflow", "gmsh", "openfoam", "snakemake", "numerics"} <= set(record["versions"])
     assert list(record["study"]["cases"]) == list(reference.frame["case"])
+    [build] = record["builds"]
+    assert build["openfoam"] == record["versions"]["openfoam"] and len(build["fingerprint"]) == 64
+    duct = build["trials"]["steady flow"]["f Re of a square duct"]
+    assert duct["found"] == pytest.approx(duct["known"], rel=0.003)
     first = reference.frame["case"][0]
     assert record["study"]["cases"][first]["surface"]["depth"] == 0.002
     built = {
@@ -160,13 +164,6 @@ def test_bad_options_write_nothing(bench, capsys, monkeypatch, options, message)
     assert main(["run", bench.study(), "--out", "out", *options]) == 2
     assert message in capsys.readouterr().err
     assert os.listdir(bench.folder) == ["my study.yaml"]  # noqa: PTH208
-
-
-def test_a_damaged_result_is_named(moved, capsys):
-    damaged = next(moved.out.glob("cases/*/result.json"))
-    damaged.write_text('{"rows": [')
-    assert main(["run", moved.study(), "--out", str(moved.out)]) == 2
-    assert f"{damaged}: is damaged" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("program", ["openfoam", "gmsh"])

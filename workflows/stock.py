@@ -1,0 +1,66 @@
+"""Take stock of an output folder: what a study still needs, and what must be made again."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from corruflow.inputs.study import Study
+from corruflow.simulation import records, results
+from corruflow.simulation.case import Case
+from corruflow.simulation.solve import rows_in
+from corruflow.workflows import faulty_builds, outcomes
+from corruflow.workflows.output import summary_checksums
+
+_MOST_NAMED = 3
+
+
+@dataclass
+class Stock:
+    out: Path
+    pending: list[Case] = field(default_factory=list)
+    damaged: list[Path] = field(default_factory=list)
+    """Files of cases, which their jobs make again."""
+    changed_summaries: list[Path] = field(default_factory=list)
+    unproven: list[Path] = field(default_factory=list)
+    """What an earlier release has solved on a build that may have been faulty."""
+    keeps_nothing: bool = False
+    """Whether that is every case of the folder, so that two solvers cannot be mixed in it."""
+
+    def warnings(self) -> Iterator[str]:
+        if changed := [*self.changed_summaries, *self.damaged]:
+            names = ", ".join(map(str, changed[:_MOST_NAMED]))
+            more = len(changed) - _MOST_NAMED
+            names += f" and {more:,} more" if more > 0 else ""
+            yield (
+                f"{names}: is damaged or has been edited, and is made again. What was there is "
+                f"kept beside it, in {records.SET_ASIDE}/"
+            )
+        if cases := {path.relative_to(self.out / "cases").parts[0] for path in self.unproven}:
+            yield (
+                f"{self.out} has {len(cases):,} steady case{'s' if len(cases) > 1 else ''} from an "
+                "earlier corruflow, on an OpenFOAM with which its f could be up to 25 % too high. "
+                "They are solved again; do not use the earlier results, or laws fitted to them"
+            )
+
+
+def take_stock(study: Study, out: Path, *, retry_failed: bool) -> Stock:
+    """It only reads, and the stored result of each case only once."""
+    stock, unproven, wanted = Stock(out), {}, set()
+    for case in study.cases:
+        folder = case.folder(out)
+        result = results.read_result(folder)
+        rows, damaged = rows_in(result, case), outcomes.damaged_files(case, out, result, study.keep)
+        stock.damaged += damaged
+        if rows is None or damaged or (retry_failed and outcomes.has_failed(rows)):
+            wanted.add(case.name)
+        if paths := faulty_builds.unproven_work(folder, result, pending=case.name in wanted):
+            unproven[case.name] = paths
+    if unproven and faulty_builds.is_suspect(out):
+        wanted |= unproven.keys()
+        stock.unproven = [path for paths in unproven.values() for path in paths]
+        others = {*out.glob("cases/*/")} - {*stock.unproven, out / "cases" / records.SET_ASIDE}
+        stock.keeps_nothing = not others
+    stock.pending = [case for case in study.cases if case.name in wanted]
+    changed = (out / name for name in records.changed_files(out, summary_checksums(out)))
+    stock.changed_summaries = [path for path in changed if path.exists()]
+    return stock
