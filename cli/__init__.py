@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 import corruflow
+from corruflow.console import forgiving
 from corruflow.errors import CorruflowError, InputError
 
 COMMANDS: dict[str, str] = {
@@ -82,4 +83,4 @@ def _corruflow(
 def _say(message: str) -> None:
     """Print to stderr with control characters escaped, since messages quote users' files."""
     plain = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], message)
-    print(plain, file=sys.stderr)
+    print(plain, file=forgiving(sys.stderr))

@@ -1,3 +1,5 @@
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -5,6 +7,7 @@ import typer
 
 import corruflow
 from corruflow.cli.status import counted, print_failures
+from corruflow.console import forgiving
 
 
 def run(
@@ -29,14 +32,15 @@ def run(
             study, out=out, cores=cores, profile=profile, dry_run=dry_run, retry_failed=retry_failed
         )
     except KeyboardInterrupt:
-        typer.echo("Stopped. The same command goes on from here.", err=True)
+        print("Stopped. The same command goes on from here.", file=forgiving(sys.stderr))
         raise typer.Exit(130) from None
     if dry_run:
         return
     out = out.expanduser()
     state = corruflow.status(out)
-    print_failures(state, out)
-    print(f"{counted(state)}.")
-    print(f"The report is {out / 'report.html'}")
+    with redirect_stdout(forgiving(sys.stdout)):
+        print_failures(state, out)
+        print(f"{counted(state)}.")
+        print(f"The report is {out / 'report.html'}")
     if state["counts"]["failed"]:
         raise typer.Exit(1)
