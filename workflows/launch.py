@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 import psutil
 
+from corruflow.console import forgiving
 from corruflow.errors import CorruflowError
 from corruflow.inputs.study import load_study
 from corruflow.workflows import logs, progress
@@ -74,10 +75,10 @@ def run(
     loaded, out = load_study(study), Path(out).expanduser()
     session = Session(loaded, out, choose_site(profile, cores), retry_failed=retry_failed)
     if dry_run:
-        print(progress.cost_statement(session), flush=True)
+        print(progress.cost_statement(session), file=forgiving(sys.stdout))
         return _estimates(session)
     session.check_machine(on_slurm=session.site.options.get("executor") == "slurm")
-    print(progress.cost_statement(session), flush=True)
+    print(progress.cost_statement(session), file=forgiving(sys.stdout))
     if not session.plan.schedule.up_to_date:
         with _termination_as_interrupt(), session.opened():
             _run_snakemake(session)
@@ -111,9 +112,6 @@ def _options(session: Session) -> dict[str, Any]:
         options |= {"jobs": 100}
     if session.pending:  # else there is only the report to write, and no call for a cluster
         options |= site.options
-    if options.get("executor") == "slurm":
-        # A script spares the path one round of quoting, but gives all of an array its first job.
-        options["slurm-pass-command-as-script"] = "slurm-array-jobs" not in options
     if site.cores or not session.pending:
         options["cores"] = site.cores or 1
     return options | {"keep-going": True, "nolock": True, "drop-metadata": True, "nocolor": True}

@@ -4,6 +4,7 @@ import re
 import shutil
 import sys
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 
 from corruflow.files import write_text
@@ -33,13 +34,15 @@ def job_errors(log: str) -> dict[str, str]:
     >>> job_errors("Error in rule solve:\\n message: It is: 'TIMEOUT'. \\n log: logs/solve-a-1.log")
     {'a-1': "It is: 'TIMEOUT'."}
     """
-    errors = {}
-    for block in log.split("Error in rule ")[1:]:
+    errors, refusal = {}, ""
+    for before, block in pairwise(log.split("Error in rule ")):
+        # The executor gives sbatch's words once for an array, ahead of the errors of its jobs.
+        refusal = (re.findall("SLURM sbatch failed for array.*", before) or [refusal])[-1]
         bundle = re.search(r"log: logs/(?:mesh|solve)-([\w-]+)\.log", block)
         message = re.search(r"message: (.*)", block[: bundle.start()]) if bundle else None
         if bundle and message and message[1].strip() != "None":
             said = re.split("Detailed failure|For further error", message[1])[0]
-            errors[bundle[1]] = said.strip()
+            errors[bundle[1]] = refusal if "failed array sbatch" in said else said.strip()
     return errors
 
 

@@ -4,13 +4,14 @@ import math
 import uuid
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
 from corruflow.simulation import cost
 from corruflow.simulation.case import Case
 from corruflow.workflows.site import Site
+from corruflow.workflows.slurm_request import Limits
 
 CELLS_PER_RANK = 100_000
 _USUAL_MOST_RANKS = 16
@@ -56,6 +57,8 @@ class Schedule:
     max_minutes: int = Site.max_minutes
     max_memory_mb: int = Site.max_memory_mb
     ranks_per_node: int | None = None
+    rounded: bool = False
+    """Whether requests are raised to a power of two, so that more jobs can share an array."""
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Schedule":
@@ -65,23 +68,37 @@ class Schedule:
         }
         return cls(**content | jobs)
 
+    def within(self, limits: Limits, *, rounded: bool) -> "Schedule":
+        return replace(
+            self,
+            max_minutes=min(self.max_minutes, limits.minutes),
+            max_memory_mb=min(self.max_memory_mb, limits.memory_mb),
+            rounded=rounded,
+        )
+
     def nodes(self, ranks: int) -> int:
         return math.ceil(ranks / (self.ranks_per_node or ranks))
 
     def minutes(self, job: Job, attempt: int) -> int:
         first = _SPARE_MINUTES + math.ceil(_SPARE_TIME * job.seconds / 60)
-        return min(first << (attempt - 1), self.max_minutes)
+        return min(self._on_try(first, attempt), self.max_minutes)
 
     def megabytes(self, job: Job, attempt: int) -> int:
         beside = _SNAKEMAKE_MB * self.cluster + _RANK_MB * (
             min(job.ranks, self.ranks_per_node or job.ranks) - 1
         )
         first = math.ceil(_SPARE_MEMORY * job.memory_mb + beside)
-        return min(first << (attempt - 1), self.max_memory_mb)
+        return min(self._on_try(first, attempt), self.max_memory_mb)
+
+    def _on_try(self, first: int, attempt: int) -> int:
+        return (1 << (first - 1).bit_length() if self.rounded else first) << (attempt - 1)
 
 
 class Plan:
     def __init__(self, cases: Sequence[Case], site: Site, *, ranks: int | None, up_to_date: bool):
+        self._limits = site.slurm.limits() if site.slurm and cases else Limits()
+        if site.ranks_per_node:
+            site = replace(site, ranks_per_node=min(site.ranks_per_node, self._limits.cpus))
         self.site = site
         self.costs = {case.name: cost.estimate(case) for case in cases}
         self.tasks = {case.name: self._solving(case, ranks) for case in cases}
@@ -108,7 +125,10 @@ class Plan:
     def _solving(self, case: Case, asked: int | None) -> Task:
         expected, site = self.costs[case.name], self.site
         ranks = asked or min(expected.cells // CELLS_PER_RANK, site.max_ranks or _USUAL_MOST_RANKS)
-        ranks = max(1, min(ranks, site.cores or ranks, site.max_ranks or ranks))
+        room = (
+            site.ranks_per_node * self._limits.nodes if site.ranks_per_node else self._limits.cpus
+        )
+        ranks = max(1, min(ranks, room, site.cores or ranks, site.max_ranks or ranks))
         return Task((case,), _CASE_SECONDS + expected.seconds / ranks, expected.memory_mb, ranks)
 
     def _meshing(self, cases: Sequence[Case]) -> Iterator[Task]:
@@ -155,7 +175,8 @@ class Plan:
     def _bundle_seconds(self, left: float) -> float:
         site = self.site
         if site.cluster:
-            return 60 * min(site.bundle_minutes, site.max_minutes / _SPARE_TIME)
+            most = min(site.max_minutes, self._limits.minutes)
+            return 60 * min(site.bundle_minutes, most / _SPARE_TIME)
         # Bundles shrink towards the end, so that the cores finish together.
         share = left / (3 * (site.cores or 1))
         return min(max(share, _SHORTEST_LOCAL_SECONDS), _LONGEST_LOCAL_SECONDS)

@@ -1,15 +1,17 @@
 """What a run will cost, and how far it has got."""
 
 import math
+import re
 import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
+from corruflow.console import forgiving
 from corruflow.simulation.case import Case
 from corruflow.simulation.cost import least_uncertainty, levels
-from corruflow.workflows import outcomes
+from corruflow.workflows import outcomes, slurm
 from corruflow.workflows.session import Session
 from corruflow.workflows.states import duration, progress_of
 
@@ -85,7 +87,10 @@ class Tally:
         self._open = dict(session.plan.tasks)
         self._work = sum(task.seconds * task.ranks for task in self._open.values())
         self._cores = session.site.cores or len(session.plan.schedule.solve) or 1
+        self._on_slurm = session.site.slurm is not None
         self.total, self.failed = len(self._open), 0
+        self.waiting = ""
+        """What the jobs wait for in Slurm's queue, while no time left can be known."""
 
     def look(self) -> tuple[int, str]:
         """The number of cases done, and a text with the failures and the time left."""
@@ -102,7 +107,8 @@ class Tally:
             longest = max(longest, share * task.seconds)
         elapsed, done = time.monotonic() - self._started, self._work - left
         pace = (elapsed + _TRUSTED_SECONDS) / (done + _TRUSTED_SECONDS * self._cores)
-        words = f"about {duration(max(left * pace, longest))} left"
+        self.waiting = slurm.queue_note(self._out) if self._on_slurm and self._open else ""
+        words = self.waiting or f"about {duration(max(left * pace, longest))} left"
         words = words if self._open else "writing the report"
         return self.total - len(self._open), f"{self.failed} failed, " * bool(self.failed) + words
 
@@ -110,31 +116,36 @@ class Tally:
 @contextmanager
 def showing(session: Session) -> Iterator[Callable[[], None]]:
     """Yield a function that brings the display up to date: a bar, or lines in a batch log."""
-    tally = Tally(session)
+    tally, screen = Tally(session), forgiving(sys.stderr)
     if not tally.total:
         yield lambda: None
-    elif sys.stderr.isatty():
+    elif screen.isatty():
         from rich.console import Console
+        from rich.markup import escape
         from rich.progress import BarColumn, Progress
 
         columns = (BarColumn(), "{task.completed:,.0f}/{task.total:,} cases,", "{task.description}")
-        with Progress(*columns, console=Console(stderr=True), auto_refresh=False) as bar:
+        with Progress(*columns, console=Console(file=screen), auto_refresh=False) as bar:
             task = bar.add_task("starting", total=tally.total)
 
             def redraw() -> None:
                 done, words = tally.look()
-                bar.update(task, completed=done, description=words, refresh=True)
+                bar.update(task, completed=done, description=escape(words), refresh=True)
 
             yield redraw
     else:
         last_done, last_time = -1, -float("inf")
+        said: set[str] = set()
 
         def print_line() -> None:
             nonlocal last_done, last_time
             done, words = tally.look()
             due = done == tally.total or time.monotonic() - last_time > _PLAIN_LINE_SECONDS
-            if due and done != last_done:
-                print(f"{done:,}/{tally.total:,} cases, {words}", file=sys.stderr, flush=True)
+            # Each new kind of wait is told at once, but not each change in the number of jobs.
+            kind = re.sub(r"[\d,]+( jobs?)?", "", tally.waiting)
+            if (due and done != last_done) or (kind not in said and done < tally.total):
+                said.add(kind)
+                print(f"{done:,}/{tally.total:,} cases, {words}", file=screen)
                 last_done, last_time = done, time.monotonic()
 
         yield print_line

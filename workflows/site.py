@@ -1,6 +1,7 @@
 """Where a study runs: on this machine, or as a Snakemake profile says."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from corruflow.errors import InputError
 from corruflow.inputs.mapping import read_mapping
 from corruflow.inputs.names import known_keys, shown, suggestion
 from corruflow.inputs.study.values import under, whole_number
+from corruflow.workflows.slurm_request import Request
 
 _SHIPPED = Path(__file__).parent / "profiles"
 _TEXTS = ("setup", "container")
@@ -31,6 +33,8 @@ class Site:
     max_memory_mb: int = _MOST
     max_ranks: int | None = None
     ranks_per_node: int | None = None
+    slurm: Request | None = None
+    """Where the solving jobs will go, as far as a Slurm profile says."""
 
 
 def choose_site(profile: str | Path | None, cores: int | None) -> Site:
@@ -80,6 +84,8 @@ def _read_profile(profile: str | Path) -> Site:
         settings = read_settings(options.pop("config", {}))
         if "ranks_per_node" in settings and options.get("executor") != "slurm":
             raise InputError("applies only with 'executor: slurm'", "config.ranks_per_node")
+        if options.get("executor") == "slurm":
+            settings["slurm"] = _slurm_request(options)
     except InputError as error:
         raise error.within(file) from None
     for name, value in options.items():  # as Snakemake does for files beside a profile
@@ -91,6 +97,34 @@ def _read_profile(profile: str | Path) -> Site:
             image = file.parent.absolute() / Path(settings["container"]).expanduser()
             settings["container"] = str(image)
     return Site(cluster=options.get("executor", "local") != "local", options=options, **settings)
+
+
+def _slurm_request(options: Mapping[str, Any]) -> Request:
+    resources = {}
+    for option, prefix in (("default-resources", ""), ("set-resources", "solve:")):
+        for entry in _assignments(options.get(option, [])):
+            name, _, value = entry.removeprefix(prefix).partition("=")
+            quoted = re.fullmatch(r"""(['"])(.*)\1""", value)
+            resources[name] = quoted[2] if quoted else value
+    by_file = "slurm-partition-config" in options or "SNAKEMAKE_SLURM_PARTITIONS" in os.environ
+    return Request.of(resources, options.get("slurm-qos"), by_file=by_file)
+
+
+def _assignments(given: Any) -> list[str]:
+    """Resources as the command line spells them, from any of the forms that a profile allows.
+
+    >>> _assignments({"solve": {"qos": "long"}}), _assignments("qos=long")
+    (['solve:qos=long'], ['qos=long'])
+    """
+    if not isinstance(given, Mapping):
+        return [str(entry) for entry in (given if isinstance(given, list) else [given])]
+    entries = []
+    for name, value in given.items():
+        if isinstance(value, Mapping):
+            entries += [f"{name}:{entry}" for entry in _assignments(value)]
+        else:
+            entries.append(f"{name}={value}")
+    return entries
 
 
 def _check_options(options: Mapping[str, Any]) -> None:

@@ -1,51 +1,195 @@
-"""How Snakemake learns that a Slurm job has ended, in place of its executor's own way.
+"""Snakemake's Slurm executor, with our own ways to form arrays and to follow and cancel jobs.
 
-That one waits for ever on a job that `sacct` calls "CANCELLED by 1000" or PREEMPTED, that the queue
-has forgotten, or whose state could not be had once. It also slows to a look every three minutes.
+Its own way waits for ever on a job that can never start, that `sacct` calls "CANCELLED by 1000" or
+PREEMPTED, or that the queue has forgotten. It looks on one cluster only. Its arrays give each task
+the first one's resources and, with an `mpi` resource, the first one's work.
 """
 
 import asyncio
+import os
+import re
+import shlex
+from collections import Counter, defaultdict
 from collections.abc import AsyncIterator
+from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import snakemake_executor_plugin_slurm as plugin  # type: ignore[import-untyped]
+from snakemake.exceptions import WorkflowError
+from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
+from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
+
 from corruflow.errors import SetupError
-from corruflow.workflows import slurm
+from corruflow.files import write_text
+from corruflow.workflows import slurm, slurm_reasons
+from corruflow.workflows.output import WORK
+from corruflow.workflows.slurm_request import Request, nodes_of
 
 _FAILURES = {
     *("BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED"),
     *("NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"),
 }
+_LOOKS = 3
+"""A reason must be seen so many times in a row before its job is given up."""
+_HARMFUL = (
+    *("ARRAY_INX", "WAIT", "ERROR", "INPUT", "SIGNAL", "GET_USER_ENV"),
+    *("OVERCOMMIT", "CPUS_PER_GPU", "MEM_PER_CPU", "MEM_PER_GPU"),
+)
+"""The SBATCH_ variables that would change a job's id, files, environment or share of a node."""
+_INHERITED = ("run_uuid", "_failed_nodes", "max_array_size", "run_array_jobs", "get_partition_arg")
+_SETTINGS = (
+    *("array_jobs", "disable_memory_fudge", "keep_successful_logs"),
+    *("partition_config", "pass_command_as_script", "qos"),
+)
 
 
-def take_over(workflow: Any, out: Path) -> None:
-    """Call before any job is submitted."""
-    named = {
-        job.resources.get(name)
-        for job in workflow.dag.needrun_jobs()
-        for name in ("cluster", "clusters", "slurm_cluster")
-    }
-    slurm.mark(out, ",".join(sorted(map(str, filter(None, named)))))
+def install() -> None:
+    """Make `executor: slurm` mean the class below. Call while the rules are being read."""
+    ExecutorPluginRegistry().get_plugin("slurm").executor = Executor
 
-    async def check_active_jobs(executor: Any, active: list[Any]) -> AsyncIterator[Any]:
-        try:
-            states = await asyncio.to_thread(slurm.states, out, executor.run_uuid) if active else {}
-        except SetupError as error:
-            executor.logger.warning(str(error))
-            states = {job.external_jobid: "UNKNOWN" for job in active}
-        for job in active:
-            state = states.get(job.external_jobid)
-            if state is None:  # the queue keeps an ended job only for MinJobAge
-                done = all(Path(marker).exists() for marker in job.job.output)
-                state = "COMPLETED" if done else "FAILED"
-            if state == "COMPLETED":
-                executor.report_job_success(job)
-                if not executor.workflow.executor_settings.keep_successful_logs:
-                    Path(job.aux["slurm_logfile"]).unlink(missing_ok=True)
-            elif state in _FAILURES:
-                cause = f"its Slurm job, {job.external_jobid}, ended as {state}"
-                executor.report_job_error(job, msg=cause, aux_logs=[str(job.aux["slurm_logfile"])])
+
+def request_of(job: Any, settings: Any) -> Request:
+    return Request.of(dict(job.resources.items()), settings.qos, by_file=_by_file(settings))
+
+
+def in_arrays(rule: str, settings: Any) -> bool:
+    return not {rule, "all"}.isdisjoint(re.split(r"[,;\s]+", settings.array_jobs or ""))
+
+
+def _by_file(settings: Any) -> bool:
+    return bool(settings.partition_config or os.environ.get("SNAKEMAKE_SLURM_PARTITIONS"))
+
+
+class Executor(plugin.Executor):  # type: ignore[misc]
+    _failed_nodes: set[str]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        settings = self.executor_settings
+        missing = [name for name in _INHERITED if not hasattr(self, name)]
+        missing += [name for name in _SETTINGS if not hasattr(settings, name)]
+        if missing:
+            name = "snakemake-executor-plugin-slurm"
+            raise WorkflowError(
+                f"{name} {version(name)} lacks {', '.join(missing)}, which corruflow needs; "
+                f"run: pip install '{name}>=2.8,<2.9'"
+            )
+        settings.pass_command_as_script = True  # spares the path one round of quoting
+        settings.disable_memory_fudge = True  # it would go past a limit
+        for name in _HARMFUL:
+            os.environ.pop(f"SBATCH_{name}", None)
+        self._out, self._under_way = Path.cwd(), False
+        self._array_command: str | None = None
+        self._strikes: Counter[str] = Counter()
+        self._given_up: dict[Any, str] = {}
+
+    def get_partition_arg(self, job: Any) -> str:
+        # The plugin would name this cluster's default, over SBATCH_PARTITION and on any cluster.
+        chosen = job.resources.get("slurm_partition") or _by_file(self.executor_settings)
+        return str(super().get_partition_arg(job)) if chosen else ""
+
+    def run_jobs(self, jobs: list[Any]) -> None:
+        alike = defaultdict(list)
+        for job in jobs:
+            self.run_job_pre(job)
+            if job in self._given_up:  # a retry would only ask for more
+                self.report_job_error(SubmittedJobInfo(job), msg=self._given_up[job])
+            elif in_arrays(job.name, self.executor_settings) and not job.is_group():
+                alike[job.name, repr(dict(job.resources.items()))].append(job)
             else:
-                yield job
+                self._submit([job])
+        for group in alike.values():
+            for start in range(0, len(group), self.max_array_size):
+                self._submit(group[start : start + self.max_array_size])
 
-    workflow.executor_plugin.executor.check_active_jobs = check_active_jobs
+    def _submit(self, jobs: list[Any]) -> None:
+        slurm.mark(self._out, request_of(jobs[0], self.executor_settings).clusters)
+        if len(jobs) == 1:
+            self.run_job(jobs[0])
+            return
+        # Each task runs the command that it would have had as a job of its own.
+        stem = WORK / f"array-{jobs[0].jobid}-{jobs[0].attempt}-"
+        for index, job in enumerate(jobs, start=1):
+            Path(f"{stem}{index}").write_bytes(os.fsencode(self.format_job_exec(job)))
+        self._array_command = f"exec sh {shlex.quote(str(self._out / stem))}$SLURM_ARRAY_TASK_ID"
+        try:
+            self.run_array_jobs(jobs)
+        finally:
+            self._array_command = None
+
+    def format_job_exec(self, job: Any) -> str:
+        return self._array_command or str(super().format_job_exec(job))
+
+    def cancel_jobs(self, active_jobs: list[Any]) -> None:
+        with suppress(SetupError):  # the run tries again as it closes the folder, and warns
+            slurm.cancel_jobs(self._out)
+
+    async def check_active_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:
+        if not active_jobs:
+            return
+        listed, silence = await asyncio.to_thread(slurm.jobs_named, self._out, self.run_uuid)
+        if silence:
+            self.logger.warning(silence)
+        # Two clusters may use the same id. A live job then counts before one that has ended.
+        listed.sort(key=lambda job: (job.state not in _FAILURES, job.state != "COMPLETED"))
+        by_id, live = {job.id: job for job in listed}, []
+        for info in active_jobs:
+            job = by_id.get(info.external_jobid)
+            if job is None:  # the queue keeps an ended job only for MinJobAge
+                if silence:
+                    yield info
+                    continue
+                done = all(Path(marker).exists() for marker in info.job.output)
+                job = slurm.Queued(info.external_jobid, "COMPLETED" if done else "FAILED")
+            self._under_way |= job.state != "PENDING"
+            if not self._has_ended(info, job):
+                live.append(job)
+                yield info
+        with suppress(OSError):
+            note = "Slurm does not answer" if silence else slurm.describe(live)
+            write_text(self._out / slurm.QUEUE_NOTE, note)
+
+    def _has_ended(self, info: Any, job: slurm.Queued) -> bool:
+        """Whether the job has ended or is ended now. If so, Snakemake is told."""
+        log = (info.aux or {}).get("slurm_logfile")
+        if log and "_" in job.id:  # the plugin names a folder too many for an array's task
+            log = Path(log).parents[1] / Path(log).name
+        if job.state == "COMPLETED":
+            self.report_job_success(info)
+            if log and not self.executor_settings.keep_successful_logs:
+                Path(log).unlink(missing_ok=True)
+            return True
+        if job.state == "NODE_FAIL":
+            self._avoid_nodes(job)
+        cause = f"its Slurm job, {job.id}, "
+        remedy = slurm_reasons.remedy(job, under_way=self._under_way)
+        if job.state in _FAILURES:
+            cause += f"ended as {job.state}"
+        elif not self._cancels(job, stuck=bool(remedy) or slurm_reasons.is_stranded(job)):
+            return False
+        elif remedy:
+            cause += f"cannot start in the partition {job.partition} ({job.reason}): {remedy}"
+            self._given_up[info.job] = cause
+        else:
+            cause += f"could not be launched ({job.reason})"
+        self.report_job_error(info, msg=cause, aux_logs=[str(log)] if log else [])
+        return True
+
+    def _cancels(self, job: slurm.Queued, *, stuck: bool) -> bool:
+        """Cancel the job if it has been stuck for long enough, and say whether that was done."""
+        self._strikes[job.id] = self._strikes[job.id] + 1 if stuck else 0
+        if self._strikes[job.id] >= _LOOKS:
+            with suppress(SetupError):
+                slurm.ask("scancel", "--quiet", *slurm.on(job.cluster), job.id)
+                return True
+        return False
+
+    def _avoid_nodes(self, job: slurm.Queued) -> None:
+        """Keep later jobs off the nodes of this one, unless too few would be left for it."""
+        with suppress(SetupError):
+            failed = set(slurm.ask("scontrol", "show", "hostnames", job.nodes).split())
+            left = nodes_of(job.cluster, job.partition) - self._failed_nodes - failed
+            if len(left) >= len(failed):
+                self._failed_nodes |= failed

@@ -7,12 +7,14 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from types import FrameType
 from typing import Any
 
 from snakemake.exceptions import WorkflowError
 
+from corruflow.console import forgiving
 from corruflow.errors import CorruflowError, InputError
 from corruflow.files import read_json
 from corruflow.inputs.study import load_study
@@ -28,6 +30,7 @@ from corruflow.workflows.session import (
     conclude,
 )
 from corruflow.workflows.site import Site, read_settings
+from corruflow.workflows.slurm_request import Request
 
 
 class Run:
@@ -42,7 +45,9 @@ class Run:
         self._cleanup = ExitStack()
         self._interrupted = False
         self.schedule = Schedule()
+        self._fitted: dict[str, Schedule] = {}
         self._has_study = True
+        slurm_watch.install()
         if PLANNED in os.environ or not workflow.is_main_process:
             self.schedule = Schedule.from_json(read_json(SCHEDULE))
         elif workflow.configfiles:
@@ -78,10 +83,12 @@ class Run:
         return self._job(wildcards).seconds + 1e9 * (wildcards.bundle in self.schedule.mesh)
 
     def minutes(self, wildcards: Any, attempt: int) -> int:
-        return self.schedule.minutes(self._job(wildcards), attempt)
+        schedule = self._fitted.get(wildcards.bundle, self.schedule)
+        return schedule.minutes(self._job(wildcards), attempt)
 
     def megabytes(self, wildcards: Any, attempt: int) -> int:
-        return self.schedule.megabytes(self._job(wildcards), attempt)
+        schedule = self._fitted.get(wildcards.bundle, self.schedule)
+        return schedule.megabytes(self._job(wildcards), attempt)
 
     @property
     def spread(self) -> dict[str, Callable[[Any], int]]:
@@ -101,7 +108,18 @@ class Run:
         if self._session is not None:
             self._open(self._session, log, on_slurm=on_slurm)
         if on_slurm:
-            slurm_watch.take_over(self._workflow, self._out)
+            with _as_snakemake_error():
+                self._fit_to_partitions()
+
+    def _fit_to_partitions(self) -> None:
+        """Cap each job at its own partition's limits. Snakemake asks for its resources anew."""
+        settings, limits = self._workflow.executor_settings, cache(Request.limits)
+        for job in self._workflow.dag.needrun_jobs():
+            if not job.is_local:
+                self._fitted[job.wildcards.bundle] = self.schedule.within(
+                    limits(slurm_watch.request_of(job, settings)),
+                    rounded=slurm_watch.in_arrays(job.name, settings),
+                )
 
     def _open(self, session: Session, log: Any, *, on_slurm: bool) -> None:
         with _as_snakemake_error():
@@ -135,7 +153,7 @@ class Run:
             for stale in ("locks", "incomplete", "metadata"):  # of a run that was killed
                 shutil.rmtree(out / ".snakemake" / stale, ignore_errors=True)
             Path(self.planned).unlink(missing_ok=True)
-        print(cost_statement(session), file=sys.stderr)
+        print(cost_statement(session), file=forgiving(sys.stderr))
         atexit.register(self._close)
         return session
 

@@ -2,6 +2,8 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
+import time
 
 import pandas as pd
 import pytest
@@ -10,9 +12,13 @@ from slurm_cluster import two_nodes
 
 import corruflow
 from corruflow.cli import main
-from corruflow.workflows import self_checks, slurm
+from corruflow.errors import InputError
+from corruflow.inputs.study import load_study
+from corruflow.workflows import self_checks, slurm, slurm_reasons
 from corruflow.workflows.output import WORK
-from corruflow.workflows.site import _SHIPPED
+from corruflow.workflows.plan import Plan
+from corruflow.workflows.site import _SHIPPED, choose_site
+from corruflow.workflows.slurm_request import Limits, Request
 
 pytestmark = pytest.mark.external
 
@@ -59,6 +65,23 @@ def site(clients, bench, monkeypatch):
         return str(bench.folder / "site.yaml")
 
     return write
+
+
+@pytest.fixture
+def partition(site, request):
+    """Makes a partition of this test's own, with the given settings, and returns its name."""
+    name = request.node.name[5:25]
+
+    def create(*settings):
+        scontrol("create", f"PartitionName={name}", "Nodes=ALL", *settings)
+        return name
+
+    yield create
+    subprocess.run(["scancel", f"--partition={name}"], check=True)
+
+
+def scontrol(*words):
+    subprocess.run(["scontrol", *words], check=True)
 
 
 def jobs(bench, columns, states="all"):
@@ -170,3 +193,147 @@ def test_faults_are_found_before_anything_is_submitted(bench, site, capsys, monk
     assert main([*command, str(bench.out / "$HOME")]) == 2
     assert "would misread its path" in capsys.readouterr().err
     assert not bench.out.exists()
+
+
+def test_an_array_s_tasks_each_solve_their_own_bundle(bench, site, reference, monkeypatch):
+    monkeypatch.setattr(Plan, "_bundle_seconds", lambda *_: 0)
+    profile = site(options={"slurm-array-jobs": "all", "retries": 0})
+    corruflow.run(bench.study(reynolds=[5]), out=bench.out, profile=profile)
+    expected = reference.numbers().query("reynolds == 5").reset_index(drop=True)
+    pd.testing.assert_frame_equal(bench.numbers(), expected, check_exact=True, check_dtype=False)
+    assert sorted(jobs(bench, "%K|%T")) == [["1", "COMPLETED"], ["2", "COMPLETED"]]
+    assert bench.files_with_absolute_paths() == []
+
+
+def test_a_retry_keeps_to_the_partition_s_limits_and_off_a_failed_node(
+    bench, site, partition, monkeypatch
+):
+    monkeypatch.setenv("SBATCH_PARTITION", name := partition("MaxTime=8", "MaxMemPerNode=1000"))
+    held, profile = bench.hold("*"), site(options={"slurm-no-requeue": True})
+    bench.start(bench.study(angle=[30], reynolds=[5]), "--profile", profile)
+    bench.wait_for(held.exists)
+    [[node]] = jobs(bench, "%N")
+    held.unlink()
+    scontrol("update", f"NodeName={node}", "State=DOWN", "Reason=test")
+    scontrol("update", f"NodeName={node}", "State=RESUME")
+    bench.wait_for(held.exists)
+    first, second = jobs(bench, "%T|%P|%l|%x|%m")
+    assert first[:4] == ["NODE_FAIL", name, "6:00", ""]
+    assert second == ["RUNNING", name, "8:00", node, "1000M"]
+
+
+def test_the_plan_fits_its_ranks_and_bundles_to_the_partition(bench, site, partition):
+    name = partition("MaxTime=1", "MaxNodes=1", "MaxMemPerCPU=700")
+    assert Request(partitions=name).limits() == Limits(1, 1400, 2, 1)
+    assert Request(partitions=f"{name},usual").limits() == Limits(Limits.minutes, 16000, 2, 2)
+    cases = load_study(bench.study(reynolds=range(1, 40))).cases
+    for options, config, ranks in [
+        ({"default-resources": [f"slurm_partition='{name}'"]}, {}, 2),
+        ({"set-resources": {"solve": {"slurm_partition": name}}}, {"ranks_per_node": 1}, 1),
+    ]:
+        chosen = choose_site(site(options=options, **config), None)
+        solving = Plan(cases, chosen, ranks=8, up_to_date=False).schedule.solve.values()
+        assert {job.ranks for job in solving} == {ranks}
+        assert max(job.seconds for job in solving) <= 20 < sum(job.seconds for job in solving)
+
+
+def test_a_queued_job_says_why_and_ends_if_it_can_never_start(bench, site, partition, capfd):
+    name = partition()
+    resources = {"slurm_partition": name, "slurm_extra": "'--hold'"}
+    profile = site(options={"default-resources": resources})
+    run = bench.start(bench.study(angle=[30], reynolds=[5]), "--profile", profile)
+    shown = []
+
+    def has_shown(words):
+        shown.append(capfd.readouterr().err)
+        return words in "".join(shown)
+
+    bench.wait_for(lambda: has_shown("0/1 cases, 1 job queued (JobHeldUser)"))
+    scontrol("update", f"PartitionName={name}", "MaxTime=2")
+    scontrol("release", jobs(bench, "%i")[0][0])
+    assert run.wait(120) == 1
+    assert has_shown("1 job queued (PartitionTimeLimit)")
+    assert not has_shown(" left")
+    assert jobs(bench, "%T") == [["CANCELLED"]]
+    [note] = bench.numbers()["note"]
+    assert f"cannot start in the partition {name} (PartitionTimeLimit)" in note
+    assert "lower config.max_minutes" in note
+
+
+def test_only_reasons_that_will_not_pass_have_a_remedy(bench, site, partition):
+    (bench.out / WORK).mkdir(parents=True)
+    slurm.mark(bench.out)
+    name = partition("State=DOWN")
+    submit = ["sbatch", "--wrap=true", "--output=/dev/null", f"-p{name}", f"--job-name={name}"]
+    subprocess.run(submit, check=True)
+    for _ in range(100):  # the scheduler gives the reason on its next round
+        [job], _ = slurm.jobs_named(bench.out, name)
+        if job.reason == "PartitionDown":
+            break
+        time.sleep(0.1)
+
+    def remedy(under_way=False, **changes):
+        return slurm_reasons.remedy(job._replace(**changes), under_way=under_way)
+
+    assert "partition is closed" in remedy()
+    assert remedy(under_way=True) is None
+    assert remedy(partition="one,another") is None
+    assert "max_minutes" in remedy(reason="QOSMaxWallDurationPerJobLimit")
+    assert "more memory" in remedy(reason="AssocMaxMemPerNode")
+    assert "nodes or CPUs" in remedy(reason="PartitionNodeLimit")
+    for passing in ("Priority", "QOSMaxNodePerUserLimit", "AssocMaxJobsLimit", "QOSGrpCpuLimit"):
+        assert remedy(reason=passing) is None
+
+
+def test_jobs_are_followed_and_cancelled_where_sbatch_s_variables_send_them(
+    bench, site, monkeypatch
+):
+    # Without a database Slurm knows no cluster by name, so here the name leads to the only one.
+    # A command that lacks it sees no jobs. benchmarks/cluster does this with two real clusters.
+    bench.wrap("sbatch", "unset SBATCH_CLUSTERS")
+    for program in ("squeue", "scancel"):
+        drop = 'for a; do shift; [[ $a == --clusters=far ]] || set -- "$@" "$a"; done'
+        bench.wrap(program, f"[[ $* == *--clusters=far* || $* == *--sort* ]] || exit 0; {drop}")
+    for name, value in {"CLUSTERS": "far", "ARRAY_INX": "1-2", "WAIT": "1", "INPUT": "no"}.items():
+        monkeypatch.setenv(f"SBATCH_{name}", value)
+    held = bench.hold("*")
+    run = bench.start(bench.study(angle=[30], reynolds=[5]), "--profile", site())
+    bench.wait_for(held.exists)
+    bench.wait_for(lambda: slurm.queue_note(bench.out) == "")
+    run.send_signal(signal.SIGINT)
+    assert run.wait() == 130
+    assert jobs(bench, "%T|%K") == [["CANCELLED", "N/A"]]
+
+
+@pytest.mark.parametrize(
+    ("resources", "clusters"),
+    [
+        ({}, "second"),
+        ({"slurm_cluster": "a,b"}, "a,b"),
+        ({"cluster": "a", "slurm_extra": "--mail-user=me -M b"}, "b"),
+        ({"slurm_extra": "-Mb --cluster-constraint=c --wait-all-nodes=1"}, "b"),
+        ({"slurm_extra": "--cluster=$SBATCH_CLUSTERS"}, "first"),
+    ],
+)
+def test_the_cluster_is_the_one_that_sbatch_would_choose(resources, clusters, monkeypatch):
+    monkeypatch.setenv("SBATCH_CLUSTERS", "first")
+    monkeypatch.setenv("SLURM_CLUSTERS", "second")
+    assert Request.of(resources, None, by_file=False).clusters == clusters
+
+
+@pytest.mark.parametrize("extra", ["--array=1-4", "-W", "-M"])
+def test_options_that_would_lose_a_job_are_refused(site, extra):
+    with pytest.raises(InputError, match=r"site\.yaml: slurm_extra: is"):
+        choose_site(site(options={"default-resources": {"slurm_extra": f"'{extra}'"}}), None)
+
+
+def test_an_executor_that_lacks_what_we_use_is_refused_at_the_start(bench, site):
+    script = "import snakemake.cli, snakemake_executor_plugin_slurm as plugin; "
+    script += "del plugin.Executor.run_array_jobs; snakemake.cli.main()"
+    command = [sys.executable, "-c", script, "--snakefile", _SHIPPED.parent / "rules/study.smk"]
+    command += ["--configfile", bench.study(), "--executor=slurm", "--jobs=1"]
+    command += ["--directory", bench.folder / "plain"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "lacks run_array_jobs, which corruflow needs; run: pip install" in done.stderr
+    assert not (bench.folder / "plain/cases").exists()

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs a Slurm of its own, with its files in the folder $1, until standard input closes. Further
-# arguments are added to slurm.conf as lines; one that names slurmdbd starts accounting.
+# arguments are added to slurm.conf as lines; one that names slurmdbd starts accounting, and a second
+# cluster, far, on the same two nodes.
 # Start it in new network, process and mount namespaces: no other cluster is then within reach,
 # and every daemon and job ends with this script. Each node has its own host name and address.
 set -euo pipefail
@@ -75,5 +76,16 @@ for number in 1 2; do
     ip -n $node link set lo up
     nsenter --net=/run/netns/$node unshare --uts sh -c "hostname $node && slurmd -N $node"
 done
+if [[ $* == *slurmdbd* ]]; then
+    mkdir -p far/state far/spool-n{1,2}
+    cp cgroup.conf far
+    sed -E "s|^ClusterName=.*|ClusterName=far|; /socket/! s|$1|$1/far|" slurm.conf > far/slurm.conf
+    printf '%s\n' SlurmctldPort=6827 SlurmdPort=6828 >> far/slurm.conf
+    export SLURM_CONF=$1/far/slurm.conf
+    slurmctld
+    for node in n1 n2; do
+        nsenter --net=/run/netns/$node unshare --uts sh -c "hostname $node && slurmd -N $node"
+    done
+fi
 echo ready
 read -r || true
