@@ -18,8 +18,8 @@ from typing import Any
 
 import snakemake_executor_plugin_slurm as plugin  # type: ignore[import-untyped]
 from snakemake.exceptions import WorkflowError
-from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
-from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
+from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo  # type: ignore[import-untyped]
+from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry  # type: ignore[import-untyped]
 
 from corruflow.errors import SetupError
 from corruflow.files import write_text

@@ -14,6 +14,8 @@ slurm-init-seconds-before-status-checks: 10   # and between them
 #   slurm_partition: compute
 # slurm-qos: normal
 
+# slurm-array-jobs: all  # submit jobs that ask for the same resources as one array
+
 config:
   bundle_minutes: 10     # short cases share a job, up to about this much work
 
@@ -24,7 +26,7 @@ config:
   # Or an image built from envs/corruflow.def, of the same corruflow version, for Apptainer.
   # container: /projects/my-project/corruflow.sif
 
-  # The partition's limits. No job asks for more, on any try.
+  # No job asks for more, on any try. The partition's own limits hold without these.
   # max_minutes: 2880
   # max_memory_mb: 250000
   # max_ranks: 64        # of one case
