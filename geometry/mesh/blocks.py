@@ -4,8 +4,10 @@ Refining such a mesh changes nothing but its spacing, which grid extrapolation r
 """
 
 import pickle
+import resource
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -17,6 +19,11 @@ from corruflow.errors import CaseError
 from corruflow.geometry.mesh.passage import Planform
 
 Point = tuple[float, float]
+
+_START = ("gmsh", "-v", "0", "-noenv", "-nolocale", "-no_signal_handler")
+"""Without these, gmsh changes the process's PATH, PYTHONPATH and locale, and the PETSc inside it
+resets the signal handlers. gmsh obeys them but warns that they are unknown, which -v 0 hides."""
+_SESSION = threading.Lock()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,8 +71,10 @@ class Block:
 def _gmsh_model() -> Iterator[Any]:
     import gmsh
 
-    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    stack = resource.getrlimit(resource.RLIMIT_STACK)
+    gmsh.initialize(list(_START), readConfigFiles=False, interruptible=False)
     try:
+        resource.setrlimit(resource.RLIMIT_STACK, stack)  # no option stops gmsh from raising it
         gmsh.option.setNumber("General.Terminal", 0)
         gmsh.option.setNumber("Mesh.Smoothing", 0)
         gmsh.option.setNumber("Geometry.AutoCoherence", 0)
@@ -136,8 +145,16 @@ def mesh_blocks(blocks: Sequence[Block], edges: Edges | None = None) -> Planform
     """
     import gmsh
 
-    if gmsh.isInitialized():
-        return _in_another_process(blocks, edges)
+    if _SESSION.acquire(blocking=False):
+        try:
+            if not gmsh.isInitialized():
+                return _in_this_process(blocks, edges)
+        finally:
+            _SESSION.release()
+    return _in_another_process(blocks, edges)
+
+
+def _in_this_process(blocks: Sequence[Block], edges: Edges | None) -> Planform:
     # gmsh's tolerances are absolute, so it is given a shape of size 1.
     scale = float(np.ptp([block.corners for block in blocks], axis=(0, 1)).max())
     with _gmsh_model() as model:
@@ -159,7 +176,7 @@ def mesh_blocks(blocks: Sequence[Block], edges: Edges | None = None) -> Planform
 
 
 def _in_another_process(blocks: Sequence[Block], edges: Edges | None) -> Planform:
-    """A process has one gmsh session, whose models and options are then the caller's."""
+    """A process has one gmsh session, which the caller or another thread may be using."""
     script = (
         "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
         f"from {__name__} import mesh_blocks; "
