@@ -13,7 +13,7 @@ from typing import Any
 from corruflow.errors import SetupError
 from corruflow.files import read_json, replacing, write_json
 
-__all__ = ["Drawn", "drawing", "surface_picture"]
+__all__ = ["Drawn", "drawing", "surface_picture", "try_pictures"]
 
 _MOST_SECONDS = 900
 _REMEDY = "'corruflow doctor' checks OpenGL and says what to install"
@@ -35,6 +35,22 @@ def surface_picture(vtu_or_stl: Path, png: Path) -> None:
             raise SetupError(f"no picture of {vtu_or_stl.name}: {drawn.problem}")
         with replacing(png) as scratch:
             shutil.copyfile(drawn.image, scratch)
+
+
+def try_pictures(folder: Path) -> None:
+    """Draw the walls, streamlines and a wall map of a small duct. SetupError if one fails."""
+    import numpy as np
+    import pyvista as pv
+
+    duct: Any = pv.ImageData(dimensions=(13, 5, 5)).cast_to_unstructured_grid()
+    duct.cell_data["U"] = np.tile([1.0, 0, 0], (duct.n_cells, 1))
+    duct.cell_data["p"] = 12 - duct.cell_centers().points[:, 0]
+    duct.save(file := folder / "duct.vtu")
+    orders = [{"view": "surface"}, {"view": "streamlines"}, {"view": "wall_map", "field": "p"}]
+    with drawing([{**order, "file": file} for order in orders]) as wait:
+        for order, drawn in zip(orders, wait(), strict=True):
+            if drawn.image is None:
+                raise SetupError(f"no {order['view'].replace('_', ' ')} picture: {drawn.problem}")
 
 
 @contextmanager

@@ -18,7 +18,7 @@ from corruflow.geometry.domains import Cell, Plate, Strip
 from corruflow.geometry.export import export_mesh
 from corruflow.geometry.fins.pin import PinFin
 from corruflow.postprocess.fits import fit_results
-from corruflow.postprocess.pictures import surface_picture
+from corruflow.postprocess.pictures import surface_picture, try_pictures
 from corruflow.postprocess.pictures.fluid import Fluid
 from corruflow.postprocess.pictures.tracing import seeds, trace
 from corruflow.postprocess.report import write_report
@@ -181,3 +181,14 @@ def test_a_picture_that_cannot_be_drawn_is_an_error_and_leaves_no_file(tmp_path,
     with pytest.raises(SetupError, match="corruflow doctor"):
         surface_picture(tmp_path / "ball.stl", tmp_path / "ball.png")
     assert [file.name for file in tmp_path.iterdir()] == ["ball.stl"]
+
+
+def test_the_trial_pictures_notice_a_pyvista_that_lacks_an_argument(tmp_path, monkeypatch):
+    try_pictures(tmp_path)
+    # As in pyvista before 0.47, which could still draw an STL file.
+    (tmp_path / "sitecustomize.py").write_text(
+        "import pyvista\npyvista.UnstructuredGrid.extract_surface = lambda self: None\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with pytest.raises(SetupError, match="unexpected keyword argument 'algorithm'"):
+        try_pictures(tmp_path)
