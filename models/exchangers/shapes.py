@@ -218,6 +218,7 @@ class Search:
         bounds = np.log(ends)
         x = begun = np.clip(np.log(first), *bounds.T)
         if at(*begun)[0] < 50:
+            # It is stopped early on purpose, so `cost` judges its point, and its flag does not.
             x = minimize(
                 lambda x: at(*x)[0],
                 begun,

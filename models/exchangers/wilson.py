@@ -73,6 +73,9 @@ def fit_wilson(
     line, freedom = named(fit.x), len(resistance) - len(free)
     if not (0.1 < line["exponent"] < 1.3 and np.linalg.cond(fit.jac) < 1e7):
         raise InputError(f"the rows give no sound exponent ({line['exponent']:.2g}); state one")
+    if not fit.success:
+        remedy = "state the exponent" if exponent is None else "check the rows for a wrong reading"
+        raise InputError(f"the fit did not converge; {remedy}")
     if not 0 <= line["rest"] < resistance.min():
         raise InputError("the rows leave no positive resistance for each side; state the exponent")
     variances = np.diag(np.linalg.inv(fit.jac.T @ fit.jac)) * 2 * fit.cost / freedom
