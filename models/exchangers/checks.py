@@ -89,6 +89,13 @@ def _check_wall(fluid: Fluid, inlet: float, wall: float, uncertainty: float, dro
 
 def check_stated(fluid: Fluid, temperatures: Sequence[float], wall: float | None = None) -> None:
     """Warn of a stated property that looks like a slip, or whose table these temperatures leave."""
+    # With a stated pressure, or a property that is looked up, such a stream has been refused.
+    boiling = fluid.boiling() if fluid.pressure is None else None
+    if boiling and (hottest := max(temperatures)) >= boiling[0] and fluid.is_liquid(hottest):
+        warn(
+            f"at one atmosphere {fluid.name} boils at {celsius(boiling[0])}, and it reaches "
+            f"{celsius(hottest)}; state its pressure to have it checked"
+        )
     for key in KEYS:
         if not 0.5 < (ratio := fluid.stated_over_named(key, temperatures[0])) < 2:
             warn(f"the stated {key} is {ratio:.2g} times that of {fluid.name}; check its unit")

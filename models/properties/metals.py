@@ -35,10 +35,14 @@ def metal_conductivity(name: str) -> float:
         if _key(name) in map(_key, names):
             return conductivity
     known = ", ".join(names[0] for _, names in _METALS)
-    raise InputError(f"is {name[:60]!r}; choose from {known}, or state conductivity instead")
+    why = ", and alloys of one metal differ widely" if "alloy" in name.lower() else ""
+    raise InputError(f"is {name[:60]!r}{why}; choose from {known}, or state conductivity instead")
 
 
 def _key(name: str) -> str:
     plain = re.sub(r"[\W_]+", "", name.lower())
     grade = re.sub(r"stainless(steel)?|aisi|alloy|type|^(sus|ss|en|uns)|ss$", "", plain)
+    # Those words may stand beside a grade. Beside a bare metal they make another material of it.
+    if grade.isalpha() and grade != "duplex":
+        return plain
     return grade or ("stainless" if re.search("stainless|^ss$", plain) else plain)

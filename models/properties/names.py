@@ -6,14 +6,9 @@ from collections.abc import Iterable
 from functools import cache
 
 from corruflow.errors import InputError
+from corruflow.models.properties.library import coolprop
 from corruflow.models.properties.oils import GRADES, MineralOil
-from corruflow.models.properties.substances import (
-    INCOMPRESSIBLE,
-    Liquid,
-    PureFluid,
-    Substance,
-    coolprop,
-)
+from corruflow.models.properties.substances import INCOMPRESSIBLE, Liquid, PureFluid, Substance
 
 # CoolProp's code, and the solute's names. MEA and MMA are not among them: they are amines.
 _SOLUTES = {

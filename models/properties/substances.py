@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from corruflow.models.properties.library import complete, coolprop
+
 Floats = NDArray[np.float64]
 
 ATMOSPHERE = 101325.0
@@ -26,18 +28,22 @@ _OUTPUTS = {
 _WATER_MOLAR_MASS = 18.015
 _GLYCOLS = {"MEG": 62.07, "AEG": 62.07, "MPG": 76.09, "APG": 76.09, "MGL": 92.09}
 """Molar masses, for Raoult's law. A share by volume, taken as by mass, errs toward boiling."""
-_ALCOHOLS = {"MEA": "Ethanol", "MMA": "Methanol"}
+_BOILS_AS = {
+    **dict.fromkeys(("Ethanol", "MEA", "IceEA"), "Ethanol"),
+    **dict.fromkeys(("MMA", "VMA", "ExampleMelinder", "ExampleSecCool"), "Methanol"),
+    **dict.fromkeys(("NBS", "FoodWater"), "Water"),
+    **dict.fromkeys(("XLT", "PMS2"), "MDM"),
+    "Acetone": "Acetone",
+    "Hexane": "n-Hexane",
+}
+"""For a liquid with no vapour pressure: the pure fluid that it is, or a more volatile one."""
+_SAME_PRODUCT = {"DowJ2": "DowJ", "DEB": "DowJ", "DowQ2": "DowQ", "PNF2": "PNF", "HCM": "TD12"}
+"""CoolProp has these twice, and only one of each pair has a vapour pressure."""
+_HFE_7100 = (334.15, 111e3 * 0.25006 / 8.314)
+"""Its boiling point, and its molar latent heat over R, in K (Bérut 2021, table IV-3)."""
 _AQUA_AMMONIA = ((0.3627, 0.9823, -1.767, 7.44), (-194.7, 1540.9, -2155.7, 2013.8))
 """Of a and b in log10(p/kPa) = a - b/T, against the share by mass (Bourseau and Bugarel 1986)."""
 _READY_MIXED_BRINE = re.compile(r"(AS|HC|HY|TY|ZS)\d+")
-
-
-@cache
-def coolprop() -> Any:
-    """CoolProp's functions. Loading them takes seconds, so check all other input first."""
-    from CoolProp import CoolProp
-
-    return CoolProp
 
 
 def celsius(temperature: float) -> str:
@@ -80,6 +86,10 @@ class Substance(ABC):
 
 class PureFluid(Substance):
     """One of CoolProp's equations of state."""
+
+    def __init__(self, name: str):
+        super().__init__(name)
+        complete(name)
 
     def look_up(self, key: str, temperatures: Floats, pressure: float) -> Floats:
         found = _props(_OUTPUTS[key], "T", temperatures, "P", pressure, self.name)
@@ -133,24 +143,33 @@ class Liquid(Substance):
         return found if math.isfinite(found := _constant("T_freeze", self.code)) else None
 
     def boiling(self, pressure: float) -> tuple[float, float] | None:
-        """By its own vapour pressure if CoolProp has one; else a solution's lower bound."""
+        """By its own vapour pressure if CoolProp has one; else by a like fluid's."""
+        if self.name in _SAME_PRODUCT:
+            return Liquid(_SAME_PRODUCT[self.name]).boiling(pressure)
         temperatures, pressures = self._vapour_pressures
-        if len(pressures) and pressures[0] <= pressure <= pressures[-1]:
-            found = float(np.interp(math.log(pressure), np.log(pressures), temperatures))
-            return found, math.inf
-        if self.share is None and not _READY_MIXED_BRINE.fullmatch(self.name):
+        if len(pressures):
+            return _boiling_point(temperatures, pressures, pressure), math.inf
+        solute = self.name if self.name in _BOILS_AS else self.name.removesuffix("2")
+        if solute == "HFE":
+            return _clapeyron(*_HFE_7100, pressure / ATMOSPHERE), math.inf
+        watery = self.share is not None or _READY_MIXED_BRINE.fullmatch(self.name)
+        if not (watery or solute in _BOILS_AS):
             return None
-        solute = self.name.removesuffix("2")
         if self.share and solute == "MAM":
             a, b = (float(np.polyval(terms, self.share)) for terms in _AQUA_AMMONIA)
             return b / max(a - math.log10(pressure / 1000), 1), math.inf
         if self.share and solute in _GLYCOLS:
             pressure *= 1 + self.share / (1 - self.share) * _WATER_MOLAR_MASS / _GLYCOLS[solute]
-        volatile = _saturation(_ALCOHOLS.get(solute, "Water"), pressure)
+        volatile = _saturation(_BOILS_AS.get(solute, "Water"), pressure)
         return volatile and (volatile[0], math.inf)
 
     @property
     def remark(self) -> str | None:
+        if self.boiling(ATMOSPHERE) is None:
+            return (
+                f"CoolProp's {self.name}, which has no vapour pressure. It is not checked for "
+                "boiling, so compare its pressure with its datasheet"
+            )
         if self.basis is None or self.share is None:
             return None
         return f"{100 * self.share:g} % by {self.basis} in water, by CoolProp's {self.name}"
@@ -161,6 +180,24 @@ class Liquid(Substance):
         pressures = _props("P", "T", temperatures, "Q", 0, self.code)
         known = np.isfinite(pressures) & (pressures > 0)
         return temperatures[known], pressures[known]
+
+
+def _boiling_point(temperatures: Floats, pressures: Floats, pressure: float) -> float:
+    """By a table of vapour pressures, which is continued beyond its ends."""
+    if pressures[0] <= pressure <= pressures[-1]:
+        return float(np.interp(math.log(pressure), np.log(pressures), temperatures))
+    # The slope is that of a quarter of the table, since a fitted curve may flatten at its end.
+    quarter = len(pressures) // 4
+    end, inner = (0, quarter) if pressure < pressures[0] else (-1, -1 - quarter)
+    rise = math.log(pressures[end] / pressures[inner])
+    slope = rise / (1 / temperatures[inner] - 1 / temperatures[end])
+    return _clapeyron(temperatures[end], slope, pressure / pressures[end])
+
+
+def _clapeyron(known: float, slope: float, ratio: float) -> float:
+    """The boiling point at `ratio` times the pressure of a known one. ln p falls by slope/T."""
+    inverse = 1 / known - math.log(ratio) / slope
+    return float(1 / inverse) if inverse > 0 else math.inf
 
 
 def _props(output: str, first: str, values: Floats, *rest: Any) -> Floats:
@@ -189,6 +226,7 @@ def _melting(name: str, pressure: float) -> float:
 
 @cache
 def _saturation(name: str, pressure: float) -> tuple[float, float] | None:
+    complete(name)
     if pressure >= _constant("pcrit", name):
         return None
     pressure = max(pressure, 1.001 * _constant("ptriple", name))

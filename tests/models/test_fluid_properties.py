@@ -1,9 +1,15 @@
+import json
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from pytest import approx
 
-from corruflow import InputError
+from corruflow import InputError, RangeWarning
+from corruflow.models.exchangers.checks import check_stated
 from corruflow.models.properties import Fluid, coolprop
+from corruflow.models.properties.metals import metal_conductivity
 from corruflow.models.properties.substances import Liquid
 from corruflow.models.properties.tables import Kinematic, Table
 
@@ -129,3 +135,94 @@ def test_an_oil_by_its_grade_and_by_two_points_of_its_datasheet():
 def test_a_table_of_heat_capacity_is_integrated():
     fluid = Fluid(heat_capacity=Table((300, 320, 360), (2000, 3000, 3000)))
     assert fluid.mean_heat_capacity(300, 360) == approx((20 * 2500 + 40 * 3000) / 60)
+
+
+@pytest.mark.parametrize(
+    ("name", "bar", "boils"),
+    [
+        ("INCOMP::Ethanol", 1.01325, 78.4),
+        ("INCOMP::Hexane", 1.01325, 68.7),
+        ("INCOMP::Acetone", 1.01325, 56.1),
+        ("INCOMP::HFE", 1.01325, 61),
+        ("INCOMP::HFE2", 1.01325, 61),
+        ("INCOMP::FoodWater", 1.01325, 100),
+        ("INCOMP::NBS", 0.2, 60.1),
+        ("INCOMP::DowJ2", 1.01325, 181.6),
+        ("INCOMP::DowQ2", 1.01325, 269.6),
+        ("Syltherm XLT", 1.01325, 152.5),
+        ("INCOMP::XLT2", 1.01325, 152.5),
+        ("INCOMP::Water", 0.007, 1.9),  # below its table of vapour pressures
+    ],
+)
+def test_an_incompressible_liquid_is_refused_where_it_boils(name, bar, boils):
+    fluid, kelvin = Fluid(name=name, pressure=1e5 * bar), 273.15 + boils
+    fluid.check_single_phase(kelvin - 1, kelvin - 1)
+    with pytest.raises(InputError, match=r"pressure: .* changes phase"):
+        fluid.check_single_phase(kelvin - 1, kelvin + 1)
+
+
+def test_every_liquid_boils_sooner_in_a_vacuum_or_says_that_it_is_not_checked():
+    unchecked = set()
+    for code in coolprop().get_global_param_string("incompressible_list_pure").split(","):
+        liquid = Liquid(code)
+        if "not checked for boiling" in str(liquid.remark):
+            unchecked.add(code)
+        else:
+            points = [liquid.boiling(pressure)[0] for pressure in (1e3, 1e4, 1e5, 1e6)]
+            assert points[0] > 200 and (np.diff(points) > 10).all(), code
+    assert {code for code in unchecked if not code.startswith(("Food", "Example"))} == {
+        *("Air", "DSF", "HCB", "NaK", "PBB", "PCL", "PMS1", "SAB", "TCO", "TVP1869")
+    }
+
+
+def test_a_liquid_with_stated_properties_and_no_pressure_is_warned_of_where_it_boils():
+    stated = {"viscosity": 3e-4, "conductivity": 0.15, "heat_capacity": 3000}
+    with pytest.warns(RangeWarning, match=r"ethanol boils at 78.4.* reaches 120 °C; state its"):
+        check_stated(Fluid(name="ethanol", density=700, **stated), (393.15, 340))
+
+
+def test_lithium_bromide_has_real_transport_properties():
+    """Before 8.1, CoolProp gave it a conductivity of 0 and a viscosity of 1 Pa s."""
+    brine = Fluid(name="INCOMP::LiBr-40%").at(300)
+    assert 0.3 < brine.conductivity < 0.61 and 0.85e-3 < brine.viscosity < 1e-2
+
+
+NEAR_CRITICAL = """
+import json, os, sys
+sys.argv = sys.argv[1:]
+from corruflow.models.properties import Fluid, coolprop, library
+
+found = []
+for name, kelvin, pascal in (("R11", 471, 4.4e6), ("R134a", 374, 4.06e6), ("CO2", 304, 7.38e6)):
+    for share in (0.9, 0.99, 1, 1.01):
+        fluid = Fluid(name=name, pressure=share * pascal)
+        found += [fluid.boiling(), *(vars(fluid.at(kelvin + n)) for n in (-3, -1, 0, 1))]
+switches = [name for name in os.environ if name.startswith("COOLPROP")]
+print(json.dumps([found, "Methane" in library._incomplete, switches]))
+"""
+
+
+def test_only_the_command_loads_coolprop_in_part_and_its_results_are_the_same():
+    (whole, *caller), (partial, *command) = (
+        json.loads(subprocess.check_output([sys.executable, "-c", NEAR_CRITICAL, program]))
+        for program in ("script.py", "bin/corruflow")
+    )
+    assert (caller, command) == ([False, []], [True, []])
+    assert partial == whole
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("copper alloy", "Cu-alloy", "titanium alloy", "alloy Ti", "aluminium alloy", "Al type"),
+        *("alloy carbon steel", "titanium stainless steel", "SS Ti", "Ti-6Al-4V", "brass", "alloy"),
+    ],
+)
+def test_an_alloy_is_never_taken_for_its_base_metal(name):
+    with pytest.raises(InputError, match="or state conductivity instead"):
+        metal_conductivity(name)
+
+
+def test_a_grade_may_be_called_an_alloy_or_a_stainless_steel():
+    names = ("Alloy C-276", "aluminium alloy 3003", "duplex stainless steel", "SS", "type 304 SS")
+    assert [metal_conductivity(name) for name in names] == [9.8, 160, 15, 15, 15]
