@@ -332,7 +332,9 @@ class _Lattice:
             point = Point(self._surface, re, None if prandtl is None else pr, self._width)
             with trial():
                 self._values = np.log(self._relation(point))
-        found = map_coordinates(self._values, places - self._first[:, None], order=1)
+        # Counted from this call's own corner, so that earlier calls cannot change the rounding.
+        row, column = (first - self._first).astype(int)
+        found = map_coordinates(self._values[row:, column:], places - first[:, None], order=1)
         return np.exp(found).reshape(np.shape(reynolds))
 
 
