@@ -18,7 +18,7 @@ test:
 # Another build of OpenFOAM, with another MPI and Python. `make test-conda TESTS=` runs every test.
 TESTS := -m every_build
 test-conda:
-	bash envs/conda.sh python -m pytest --numprocesses 2 --dist loadfile $(TESTS)
+	bash envs/conda.sh pytest --numprocesses 2 --dist loadfile $(TESTS)
 
 quick: setup
 	$(MAKE) lint types

@@ -54,7 +54,9 @@ def _print_cases(state: "Status", out: Path) -> None:
             left, remark = "unknown", f"{remark}; silent for {duration(silent)}"
         line = f"{case['case']:{width}}  {case['state']:11}  {left:9}  {remark}"
         print(line.rstrip())
-    if state["running"]:
+    if state["queue"]:
+        ending = f"A run is at work: {state['queue']}."
+    elif state["running"]:
         ending = f"A run is at work, with about {duration(state['seconds_left'])} left."
     elif state["report"]:
         ending = f"The report is {out / state['report']}"

@@ -2,12 +2,14 @@
 
 import hashlib
 import re
+import sys
 import tempfile
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TypedDict
 
+from corruflow.console import forgiving
 from corruflow.errors import CaseError, SetupError
 from corruflow.files import cache_folder
 from corruflow.simulation import cost, records, trials
@@ -122,6 +124,8 @@ def _outcomes(names: Collection[str], again: bool, meter: Meter) -> tuple[str, d
     if numbers.pop(records.CHECKSUM, None) is None:
         numbers = {}
     if missing := [name for name in names if again or name not in numbers]:
+        if not again:
+            print("Trying this OpenFOAM on a few tiny cases, once.", file=forgiving(sys.stderr))
         with tempfile.TemporaryDirectory(prefix="corruflow-proof-") as scratch:
             runner = trials.Trials(Path(scratch), meter)
             try:

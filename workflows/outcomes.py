@@ -16,10 +16,6 @@ Row = dict[str, Any]
 _STOPPED = "stopped.json"
 
 
-def solved_rows(case: Case, out: Path) -> list[Row] | None:
-    return rows_of(case, out)
-
-
 def stored_result(case: Case, out: Path) -> dict[str, Any]:
     return results.read_result(case.folder(out)) or {}
 
@@ -73,7 +69,7 @@ def drop_meshes(cases: Iterable[Case], out: Path) -> None:
     """Remove the meshes of each geometry whose cases are all solved, with none failed."""
     needed: dict[Path, bool] = {}
     for case in cases:
-        rows, folder = solved_rows(case, out), case.mesh_folder(out)
+        rows, folder = rows_of(case, out), case.mesh_folder(out)
         needed[folder] = needed.get(folder, False) or rows is None or has_failed(rows)
     for folder in (folder for folder, wanted in needed.items() if not wanted):
         shutil.rmtree(folder, ignore_errors=True)

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from corruflow.console import forgiving
 from corruflow.simulation.case import Case
 from corruflow.simulation.cost import least_uncertainty, levels
+from corruflow.simulation.solve import rows_of
 from corruflow.workflows import outcomes, slurm
 from corruflow.workflows.session import Session
 from corruflow.workflows.states import duration, progress_of
@@ -98,7 +99,7 @@ class Tally:
         for name, task in list(self._open.items()):
             case, share = task.cases[0], 1.0
             if case.folder(self._out).exists():
-                if rows := outcomes.solved_rows(case, self._out):
+                if rows := rows_of(case, self._out):
                     self.failed += outcomes.has_failed(rows)
                     del self._open[name]
                     continue

@@ -54,16 +54,10 @@ def snakemake(folder: Path) -> str:
 
 
 def picture(folder: Path) -> str:
-    import numpy as np
-    import pyvista
+    from corruflow.postprocess.pictures import try_pictures
 
-    from corruflow.postprocess.pictures import surface_picture
-
-    pyvista.Sphere().save(folder / "ball.stl")
-    surface_picture(folder / "ball.stl", folder / "ball.png")
-    if len(np.unique(np.asarray(pyvista.read(folder / "ball.png").active_scalars))) < 10:
-        raise SetupError("the picture came out blank")
-    return f"pyvista {version('pyvista')} drew one with no screen"
+    try_pictures(folder)
+    return f"pyvista {version('pyvista')} drew walls, streamlines and a wall map with no screen"
 
 
 def slurm(folder: Path) -> str:

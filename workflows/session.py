@@ -17,6 +17,7 @@ from corruflow.files import read_json
 from corruflow.inputs.study import Study
 from corruflow.simulation import proof, records
 from corruflow.simulation.case import NUMERICS_VERSION, Case
+from corruflow.simulation.solve import rows_of
 from corruflow.workflows import job_script, logs, outcomes, provenance, slurm, software
 from corruflow.workflows.output import (
     SUMMARIES,
@@ -100,7 +101,7 @@ class Session:
             finally:
                 self._end_stray_jobs()
                 troubled = not self.is_summarised() or any(
-                    outcomes.solved_rows(case, self.out) is None for case in self.pending
+                    rows_of(case, self.out) is None for case in self.pending
                 )
                 logs.tidy(self.out, keep_logs=troubled or self.study.keep == "all")
 
@@ -163,7 +164,7 @@ def conclude(out: Path, snakemake_log: Path) -> None:
         causes = [errors[job] for job in (name, *schedule["solve"][name]["after"]) if job in errors]
         for [content] in read_json(out / WORK / f"{name}.json")["tasks"]:
             case = Case.from_json(content)
-            if outcomes.solved_rows(case, out) is None and outcomes.stop_of(case, out) is None:
+            if rows_of(case, out) is None and outcomes.stop_of(case, out) is None:
                 cause = causes[0] if causes else "its job ended before it did"
                 outcomes.record_stop(case, out, cause, logs.SNAKEMAKE_LOG)
     with suppress(subprocess.CalledProcessError):

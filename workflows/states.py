@@ -8,7 +8,8 @@ from typing import Any, TypedDict, cast
 from corruflow.errors import InputError
 from corruflow.simulation import cost, records
 from corruflow.simulation.case import Case
-from corruflow.workflows import outcomes, output, provenance
+from corruflow.simulation.solve import rows_of
+from corruflow.workflows import outcomes, output, provenance, slurm
 
 STATES = ("ok", "unconverged", "failed", "running", "waiting", "interrupted")
 _FRESH_SECONDS = 60
@@ -48,6 +49,8 @@ class Status(TypedDict):
     """The number of cases in each state."""
     seconds_left: float
     """The estimated time until every case is solved, in s."""
+    queue: str | None
+    """What jobs are waiting for in Slurm's queue. While they do, `seconds_left` leaves that out."""
     report: str | None
     """The report's file in the folder, once the run has finished."""
     cases: list[CaseStatus]
@@ -83,6 +86,7 @@ def status(out: str | Path) -> Status:
         problem = "has been edited; 'corruflow run' writes it again"
         raise InputError(problem, file=out / provenance.FILE) from None
     cases = [cast(CaseStatus, _state(case, out, running)) for case in recorded]
+    on_slurm = running and (out / slurm.QUEUE_NOTE).exists()
     counts = Counter(case["state"] for case in cases)
     left = [case["seconds_left"] for case in cases if case["seconds_left"]]
     return {
@@ -91,6 +95,7 @@ def status(out: str | Path) -> Status:
         "running": running,
         "counts": {state: counts[state] for state in STATES},
         "seconds_left": max(sum(left) / max(counts["running"], 1), max(left, default=0)),
+        "queue": (slurm.queue_note(out) or None) if on_slurm else None,
         "report": "report.html" if record["finished"] and (out / "report.html").exists() else None,
         "cases": cases,
     }
@@ -117,7 +122,7 @@ def _state(case: Case, out: Path, run_is_alive: bool) -> dict[str, Any]:
     parameters = case.columns() | {"prandtl": list(case.prandtl)}
     entry = {"case": parameters.pop("case"), "state": None, "step": None, "silent_seconds": None}
     entry |= {"seconds_left": None, "cause": None, "log": None, "parameters": parameters}
-    if rows := outcomes.solved_rows(case, out):
+    if rows := rows_of(case, out):
         worst = max(rows, key=lambda row: STATES.index(row["status"]))
         entry["state"] = worst["status"]
         if worst["status"] != "ok":

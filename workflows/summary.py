@@ -9,6 +9,7 @@ from corruflow.files import write_json, write_text
 from corruflow.inputs.tables.writer import csv_text
 from corruflow.simulation import records
 from corruflow.simulation.case import WALLS, Case, Heating
+from corruflow.simulation.solve import rows_of
 from corruflow.workflows import outcomes, provenance
 from corruflow.workflows.output import WORK, note_summary, summary_checksums
 
@@ -22,7 +23,7 @@ _TEXTS = ("model", "status", "structure")
 
 
 def results_frame(cases: Sequence[Case], out: Path) -> pd.DataFrame:
-    rows = [row for case in cases for row in outcomes.solved_rows(case, out) or _lost(case, out)]
+    rows = [row for case in cases for row in rows_of(case, out) or _lost(case, out)]
     surfaces = dict.fromkeys(name for case in cases for name in case.surface.columns())
     domains = dict.fromkeys(name for case in cases for name in case.domain.columns())
     dimensions = [name for name in surfaces | domains if name not in _AFTER_DIMENSIONS]

@@ -140,6 +140,7 @@ def test_steady_flow_above_transition_is_not_ok(out):
     assert "likely unsteady" in row["note"]
 
 
+@pytest.mark.every_build
 def test_auto_goes_time_resolved_above_transition(out):
     steady = solved(replace(COARSE, reynolds=400, model="laminar"), out)
     row = solved(UNSTEADY, out)
@@ -207,6 +208,7 @@ def test_a_flow_that_comes_to_rest_far_above_transition_is_not_ok(tmp_path, monk
     ("model", "friction", "nusselt"),
     [("k-omega-sst", 0.561, 36.4), ("realizable-k-epsilon", 0.853, 69.4)],
 )
+@pytest.mark.every_build
 def test_turbulence_models_are_labelled_as_estimates(model, friction, nusselt, out):
     row = solved(
         replace(COARSE, surface=chevron(45), reynolds=3000, model=model, prandtl=(0.7,)), out

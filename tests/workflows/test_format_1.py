@@ -98,6 +98,7 @@ def test_a_run_that_was_cut_short_solves_nothing_twice(bench, monkeypatch):
 
 
 @pytest.mark.external
+@pytest.mark.every_build
 def test_steady_cases_of_a_build_that_may_have_been_faulty_are_solved_again(bench):
     unpack(bench)
     claim_version(bench.out, "v2412")
@@ -120,6 +121,7 @@ def test_steady_cases_of_a_build_that_may_have_been_faulty_are_solved_again(benc
 
 
 @pytest.mark.external
+@pytest.mark.every_build
 def test_a_folder_with_nothing_but_such_cases_may_go_on_with_another_build(bench):
     shutil.copytree(FROZEN / "out", bench.out)
     frozen = bench.numbers()

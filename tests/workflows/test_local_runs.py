@@ -109,6 +109,7 @@ def test_a_prandtl_number_reuses_the_flow_and_a_terminal_shows_a_bar(moved, refe
     assert moved.stamps("cases/*/*-flow/**/*") == flows
 
 
+@pytest.mark.every_build
 def test_two_ranks_match_one_and_keep_results_leaves_one_file_a_case(bench, reference):
     bench.wrap("mpirun", f'echo "$1 $2" >> "{bench.folder}/ranks"')
     study = bench.study(angle=[55], reynolds=[20], ranks=8, keep="results")

@@ -13,7 +13,7 @@ from corruflow.simulation.case import Case
 from corruflow.simulation.solve import rows_of, solve_case
 from corruflow.solver.installation import find_openfoam
 
-pytestmark = pytest.mark.external
+pytestmark = [pytest.mark.external, pytest.mark.every_build]
 
 CASE = Case(surface=Chevron(angle=55, depth=2e-3, pitch=6e-3), reynolds=20, resolution="coarse")
 

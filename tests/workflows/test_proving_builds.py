@@ -14,7 +14,7 @@ from corruflow.simulation.solve import rows_of, solve_case
 from corruflow.solver.fingerprint import fingerprint
 from corruflow.solver.installation import find_openfoam
 
-pytestmark = pytest.mark.external
+pytestmark = [pytest.mark.external, pytest.mark.every_build]
 
 PLATE = Chevron(angle=55, depth=2e-3, pitch=6e-3)
 

@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import signal
@@ -103,6 +104,8 @@ def test_a_study_through_sbatch_gives_the_local_numbers(bench, site, reference):
     )
     assert main(["run", bench.study(), "--out", str(bench.out), "--profile", profile]) == 0
     pd.testing.assert_frame_equal(bench.numbers(), reference.numbers(), check_exact=True)
+    [build] = json.loads((bench.out / "provenance.json").read_text())["builds"]
+    assert list(build["trials"]) == ["steady flow"]
     # One job meshes and one solves.
     assert jobs(bench, "%T|%P|%C|%l") == [["COMPLETED", "chosen", "1", "6:00"]] * 2
     assert bench.files_with_absolute_paths() == []
@@ -174,6 +177,14 @@ def test_array_jobs_of_this_folder_are_cancelled_and_no_others(bench, site):
     slurm.mark(bench.out)
     slurm.cancel_jobs(bench.out)
     assert jobs(bench, "%k", "pending") == [["the user's own"]]
+
+
+def test_a_build_is_proved_on_the_node_that_will_use_it(bench, site):
+    bench.thicken("simpleFoam", 1.03, when="[[ $(hostname) == n[12] ]]")
+    study, profile = bench.study(angle=[30], reynolds=[5]), site(options={"retries": 0})
+    [row] = corruflow.run(study, out=bench.out, profile=profile).to_dict("records")
+    assert row["status"] == "failed" and "is refused: in steady flow it gives" in row["note"]
+    assert not list(bench.out.glob("cases/*/*-flow"))
 
 
 def test_a_refused_submission_is_the_cause_of_failure(bench, site):
@@ -249,6 +260,7 @@ def test_a_queued_job_says_why_and_ends_if_it_can_never_start(bench, site, parti
         return words in "".join(shown)
 
     bench.wait_for(lambda: has_shown("0/1 cases, 1 job queued (JobHeldUser)"))
+    assert corruflow.status(bench.out)["queue"] == "1 job queued (JobHeldUser)"
     scontrol("update", f"PartitionName={name}", "MaxTime=2")
     scontrol("release", jobs(bench, "%i")[0][0])
     assert run.wait(120) == 1
