@@ -7,6 +7,8 @@ from corruflow.errors import InputError
 from corruflow.geometry.keys import Keyed, key, millimetres
 
 SIDES = ("walls", "wall-and-symmetry")
+_ROWS = {"rows": ("width", "of a chevron's contacts, in place of the width")}
+"""A number that a file may give in place of a key, with that key."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +39,7 @@ class Band(Domain):
 
     kind = "band"
     periodic = True
+    stand_ins: ClassVar[dict[str, tuple[str, str]]] = _ROWS
     width: float = key("length", "from side to side; half a V plate with wall-and-symmetry")
     sides: str = key("choice", "what bounds the width", default="walls", choices=SIDES)
 
@@ -47,6 +50,7 @@ class Strip(Domain):
 
     kind = "strip"
     periodic = False
+    stand_ins: ClassVar[dict[str, tuple[str, str]]] = _ROWS
     length: float = key("length", "from inlet to outlet")
     width: float = key("length", "from side to side; half a V plate with wall-and-symmetry")
     sides: str = key("choice", "what bounds the width", default="walls", choices=SIDES)

@@ -89,6 +89,14 @@ class Surface(Keyed, ABC):
         """Whether the flow would drift sideways, were there no side walls to hold it."""
         return False
 
+    def width_of_rows(self, rows: float) -> float:
+        """The width, in m, of a band that holds so many rows of contacts."""
+        raise InputError(f"counts contacts, which a {self.kind} lacks; give 'width'", "rows")
+
+    def rows_in(self, domain: Domain) -> float | None:
+        """How many rows of contacts a band or a strip holds, on a surface that has them."""
+        return None
+
     @abstractmethod
     def cell(self, level: int, *, symmetric: bool) -> "Passage":
         """Mesh one periodic cell.

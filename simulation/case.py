@@ -142,6 +142,7 @@ class Case:
             "domain": self.domain.kind,
             **self.surface.columns(),
             **self.domain.columns(),
+            **({"rows": rows} if (rows := self.surface.rows_in(self.domain)) else {}),
             "reynolds": self.reynolds,
             "model": self.flow_model,
             "resolution": self.resolution,

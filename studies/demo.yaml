@@ -7,7 +7,7 @@ surface:
   contact_diameter: 1 mm
 domain:
   kind: band            # with no side wall, turbulent flow can lock into the furrows
-  width: 15 mm          # narrow, to be quick: a real plate is wider, and its f lower
+  rows: 3               # of contacts; narrow, to be quick: a real plate is wider, and its f lower
   sides: wall-and-symmetry
 flow:
   reynolds: [5, 20, 50, 300, 1000]

@@ -1,6 +1,6 @@
 title: Two streams mixing in a chevron strip
 surface: {kind: chevron, angle: [30, 60], depth: 2 mm, pitch: 6 mm}
-domain: {kind: strip, length: 72 mm, width: 24 mm}
+domain: {kind: strip, length: 72 mm, rows: 4}
 flow:
   reynolds: 20
   schmidt: 5

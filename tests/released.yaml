@@ -233,6 +233,6 @@ study keys:
     flutes, flute_amplitude]
   cell: []
   pair: [sheet_thickness]
-  band: [width, sides]
-  strip: [length, width, sides]
+  band: [width, sides, rows]
+  strip: [length, width, sides, rows]
   plate: [length, width, port_diameter, ports]

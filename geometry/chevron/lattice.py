@@ -29,6 +29,8 @@ from corruflow.geometry.mesh.passage import (
 )
 from corruflow.geometry.mesh.tiling import outlined
 
+ROUNDING = 1e-9
+"""A width that falls short of whole rows by this share of itself holds them all."""
 _LAYERS_PER_LEVEL = 4
 
 
@@ -81,7 +83,8 @@ class Lattice:
         if not isinstance(domain, Band | Strip | Plate):
             return [whole] * 2
         count, left = divmod(domain.width / (2 if isinstance(domain, Plate) else 1), self.span)
-        if left < 1.3 * self.radius + 0.05 * self.span:
+        all_but_whole = self.span - left < ROUNDING * domain.width
+        if left < 1.3 * self.radius + 0.05 * self.span and not all_but_whole:
             return [whole] * (int(count) - 1) + [Row(self.span + left, self.radius + left)]
         reach = self.radius - (self.span - left)
         cut = reach > 0.25 * self.radius

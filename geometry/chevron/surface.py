@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from corruflow.errors import InputError
-from corruflow.geometry.chevron.lattice import Lattice
+from corruflow.geometry.chevron.lattice import ROUNDING, Lattice
 from corruflow.geometry.chevron.profile import Points, crest, height, trapezoid
 from corruflow.geometry.domains import Band, Cell, Domain, Pair, Plate, Strip
 from corruflow.geometry.keys import key, millimetres
@@ -238,6 +238,12 @@ class Chevron(Surface):
         widening = np.maximum(_NARROWEST_GAP - (upper - lower), 0) / 2
         return self.depth * (lower - widening), self.depth * (upper + widening)
 
+    def width_of_rows(self, rows: float) -> float:
+        return float(f"{rows * self.span:.12g}")  # as a study's lengths are rounded
+
+    def rows_in(self, domain: Domain) -> float | None:
+        return round(domain.width / self.span, 6) if isinstance(domain, Band | Strip) else None
+
     def check_domain(self, domain: Domain) -> None:
         if not isinstance(self.profile, str):
             self._check_points()
@@ -252,7 +258,7 @@ class Chevron(Surface):
             super().check_domain(domain)
         if isinstance(domain, Band | Strip | Plate):
             narrowest = self.span * (4 if isinstance(domain, Plate) else 2)
-            if domain.width < narrowest:
+            if domain.width < narrowest * (1 - ROUNDING):
                 raise InputError(
                     f"is {millimetres(domain.width)}; to hold a whole crossing of two furrows at "
                     f"{self.angle:g} degrees it must be at least {millimetres(narrowest)}",

@@ -136,7 +136,7 @@ def _build(
     try:
         built_surface = surface.build(**surface_values)
         blamed = domain
-        built_domain = domain.build(**domain_values)
+        built_domain = domain.build(**_with_width(domain_values, built_surface))
         built_surface.check_domain(built_domain)
     except ValueError as fault:  # another package's surface may raise a plain one
         error = fault if isinstance(fault, InputError) else InputError(str(fault))
@@ -151,6 +151,17 @@ def _build(
         where = f" (at {', '.join(swept)})" if swept else ""
         raise InputError(error.problem + where, error.key).within(None, blamed.name) from None
     return built_surface, built_domain
+
+
+def _with_width(domain: Values, surface: Surface) -> Values:
+    """A domain's keys, with `rows` turned into the width that they have on this surface."""
+    if "rows" not in domain:
+        return domain
+    if "width" in domain:
+        raise InputError("and 'width' both set the width; keep one of them", "rows")
+    keys = dict(domain)
+    keys["width"] = surface.width_of_rows(keys.pop("rows"))
+    return keys
 
 
 def _combinations(block: Block) -> Iterator[Values]:

@@ -1,7 +1,7 @@
 """Every key that can be swept. The reader, `corruflow init` and the JSON Schema share these."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any
 
 from corruflow.geometry.keys import Keyed
@@ -20,11 +20,14 @@ class Key:
     limits: tuple[float, float] | None = None
     replaces: str | None = None
     """A required key that may be left out if this one is given."""
+    drawn_whole: bool = False
+    """Whether a sample between two whole numbers draws only whole ones."""
 
 
 Keys = Mapping[str, Key]
 
 _TOLERANCES = (1e-4, 0.5)
+_STAND_INS = {"rows": Key("number", "", limits=(2, 10_000), drawn_whole=True)}
 
 FLOW: Keys = {
     "reynolds": Key("number", "on the hydraulic diameter", required=True, limits=(1e-6, 1e6)),
@@ -65,7 +68,7 @@ MESH: Keys = {
 
 def keys_of(keyed: type[Keyed]) -> Keys:
     stand_ins = {
-        name: Key("number", doc, replaces=replaced)
+        name: replace(_STAND_INS.get(name, Key("number", "")), doc=doc, replaces=replaced)
         for name, (replaced, doc) in getattr(keyed, "stand_ins", {}).items()
     }
     return {

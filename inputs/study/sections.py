@@ -100,7 +100,9 @@ class SectionReader:
                         given[name], key, folder=self.folder, sampling=self.sampling
                     )
                 elif key.required and name not in replaced:
-                    raise InputError(f"is missing; add it ({key.doc})")
+                    others = (other for other in keys if keys[other].replaces == name)
+                    instead = "".join(f", or '{other}'" for other in others)
+                    raise InputError(f"is missing; add it ({key.doc}){instead}")
         return sweeps
 
 

@@ -115,4 +115,5 @@ def _read_range(raw: Mapping[str, Any], key: Key, *, may_sample: bool) -> Range:
     if "count" in given:
         with under("count"):
             count = whole_number(given["count"], 1 if ends[0] == ends[1] else 2, MAX_CASES)
-    return Range(ends[0], ends[1], count, log, key.holds == "count")
+    drawn_whole = key.drawn_whole and count is None and all(end % 1 == 0 for end in ends)
+    return Range(ends[0], ends[1], count, log, key.holds == "count" or drawn_whole)

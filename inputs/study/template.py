@@ -50,7 +50,7 @@ def init(kind: str) -> str:
         "domain:",
         _line(f"kind: {Cell.kind}", "or one of these, with its keys:"),
         *(
-            _line("", f"  {name}: {', '.join(keys_of(domain))}")
+            _line("", f"  {name}: {_listed(keys_of(domain))}")
             for name, domain in DOMAINS.items()
             if domain is not Cell
         ),
@@ -60,6 +60,11 @@ def init(kind: str) -> str:
         *_entries(MESH, _MESH_EXAMPLE),
     ]
     return "\n".join(lines) + "\n"
+
+
+def _listed(keys: Keys) -> str:
+    instead = {key.replaces: f" or {name}" for name, key in keys.items()}
+    return ", ".join(name + instead.get(name, "") for name, key in keys.items() if not key.replaces)
 
 
 def _entries(keys: Keys, example: dict[str, str]) -> list[str]:

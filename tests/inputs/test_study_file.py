@@ -44,6 +44,45 @@ def test_an_enlargement_factor_is_read_as_the_pitch_that_gives_it():
         cases({"surface.pitch": None})
 
 
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(st.floats(15, 75), st.integers(2, 40), st.sampled_from([0.1, 0.5, 0.79]))
+def test_whole_rows_are_the_case_of_that_width_and_are_meshed_whole(angle, rows, spot):
+    bare = Chevron(angle=angle, depth=0.002, pitch=0.006)
+    spot *= min(bare.cell_length, bare.period, 2 * bare.span)
+    keys = {"surface.angle": angle, "surface.contact_diameter": f"{spot} m"}
+    (case,) = cases(keys | {"domain": {"kind": "band", "rows": rows}})
+    width = rows * 0.006 / (2 * math.cos(math.radians(case.surface.angle)))
+    assert case.domain.width == pytest.approx(width, rel=1e-10)
+    (same,) = cases(keys | {"domain": {"kind": "band", "width": f"{case.domain.width} m"}})
+    assert (same.name, same.columns()["rows"]) == (case.name, rows)
+    meshed = case.surface._lattice.rows(case.domain)
+    assert [row.width / case.surface.span for row in meshed] == pytest.approx([1] * rows)
+
+
+def test_rows_are_swept_in_fractions_and_sampled_whole():
+    def rows(value, **more):
+        found = cases({"domain": {"kind": "strip", "length": "60 mm", "rows": value}} | more)
+        return sorted(case.columns()["rows"] for case in found)
+
+    assert rows([2, {"from": 3, "to": 4, "count": 3}]) == [2, 3, 3.5, 4]
+    assert rows({"from": 3, "to": 6}, sample={"count": 16}) == [3, 4, 5, 6]
+    assert len(rows({"from": 3, "to": 3.5}, sample={"count": 16})) == 16
+
+
+@pytest.mark.parametrize(
+    ("surface", "keys", "message"),
+    [
+        (CHEVRON, {"rows": 3, "width": "20 mm"}, r"domain\.rows: and 'width' .* keep one"),
+        (CHEVRON, {}, r"domain\.width: is missing.*or 'rows'"),
+        (CHEVRON, {"rows": 1.5}, r"domain\.rows: is 1.5; it must be from 2 to"),
+        (FIN, {"rows": 3}, r"domain\.rows: counts contacts.*give 'width'"),
+    ],
+)
+def test_rows_that_give_no_width_are_refused(surface, keys, message):
+    with pytest.raises(InputError, match=message):
+        cases({"surface": surface, "domain": {"kind": "band"} | keys})
+
+
 def test_a_file_gives_its_cases_and_settings(tmp_path):
     (tmp_path / "rig.csv").write_text("Re,friction_darcy\n10,30\n20,16\n")
     (tmp_path / "s.yaml").write_text(
