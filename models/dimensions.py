@@ -2,6 +2,9 @@
 
 from dataclasses import fields
 from functools import cache
+from typing import Any
+
+import numpy as np
 
 from corruflow.errors import InputError
 from corruflow.geometry.domains import DOMAINS
@@ -9,6 +12,10 @@ from corruflow.geometry.keys import Keyed
 from corruflow.geometry.registry import surface_class, surface_kinds
 
 _UNITS = {"length": "m", "angle": "deg", "number": "", "count": ""}
+ROWS = "rows"
+"""Of a chevron's contacts across a band. It follows from the width, the pitch and the angle."""
+SAME_ROWS = 0.05
+"""Bands whose rows differ by less than this are cut alike by their sides."""
 
 
 @cache
@@ -47,3 +54,21 @@ def ratio_parts(name: str) -> tuple[str, ...]:
     """
     parts = name.split("_over_")
     return tuple(f"{part}_m" for part in parts) if len(parts) == 2 else ()
+
+
+def rows_per_pitch(angle_deg: Any) -> Any:
+    """How many rows of a chevron's contacts lie in a width of one pitch.
+
+    >>> round(float(rows_per_pitch(60)), 9)
+    1.0
+    """
+    return 2 * np.cos(np.radians(angle_deg))
+
+
+def rows_of_bands(kind: str | None, domain: str | None, columns: Any) -> Any:
+    """The rows in each of a table's chevron bands or strips, or None if it holds no such thing."""
+    given = all(name in columns for name in ("width_m", "pitch_m", "angle_deg"))
+    if not (given and kind == "chevron" and domain in ("band", "strip")):
+        return None
+    pitches = columns["width_m"] / columns["pitch_m"]
+    return np.round(pitches * rows_per_pitch(columns["angle_deg"]), 6)

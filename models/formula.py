@@ -104,7 +104,8 @@ def _parse(text: str) -> dict[str, ast.expr]:
 
 def _names(node: ast.expr) -> set[str]:
     calls = {id(item.func) for item in ast.walk(node) if isinstance(item, ast.Call)}
-    return {i.id for i in ast.walk(node) if isinstance(i, ast.Name) and id(i) not in calls}
+    names = {i.id for i in ast.walk(node) if isinstance(i, ast.Name) and id(i) not in calls}
+    return names - {"pi"}
 
 
 def _compile(node: ast.expr) -> _Step:
@@ -112,6 +113,8 @@ def _compile(node: ast.expr) -> _Step:
         case ast.Constant(value=int() | float() as number):
             constant = np.float64(number)
             return lambda known: (constant, {})
+        case ast.Name(id="pi"):
+            return _compile(ast.Constant(np.pi))
         case ast.Name(id=name):
             return lambda known: known[name]
         case ast.UnaryOp(op=ast.USub(), operand=operand):

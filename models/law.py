@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from corruflow.errors import InputError, RangeWarning
-from corruflow.models.dimensions import dimension_columns, ratio_parts
+from corruflow.models.dimensions import ROWS, dimension_columns, ratio_parts, rows_per_pitch
 from corruflow.models.formula import Formula
 
 FRICTION = {"friction_darcy": 4.0, "friction_fanning": 1.0}
@@ -89,8 +89,8 @@ class Law:
             reynolds: The Reynolds number, on the hydraulic diameter.
             **conditions: `prandtl` and the surface's dimensions, with lengths in m and angles in
                 degrees. They are named as the columns of results.csv, with or without the unit
-                (`angle` or `angle_deg`). Those that the law was not fitted over may be left
-                out; if given, they are checked.
+                (`angle` or `angle_deg`). A chevron band's width may be given as `rows`. Those that
+                the law was not fitted over may be left out; if given, they are checked.
 
         Returns:
             The dimensionless `quantity`: a float, or an array if any argument is one.
@@ -187,10 +187,26 @@ class Law:
             if name not in stated and parts & stated.keys() and parts <= values.keys():
                 top, bottom = (values[part] for part in ratio_parts(name))
                 values[name] = stated[name] = top / bottom
+        self._link_rows(values, stated)
         if missing := [name for name in self.variables if name not in values]:
+            # The rows follow from the rest, once those are given.
+            missing = [name for name in missing if name != ROWS] or ["width_over_pitch"]
             ways = [" and ".join(ratio_parts(name)) or name for name in missing]
             raise InputError(f"the law {self.name!r} needs {', '.join(ways)}")
         return values, shape, list(self._outside(stated))
+
+    def _link_rows(self, values: dict[str, Any], stated: dict[str, Any]) -> None:
+        """Work out a band's rows of contacts from its width, or its width from its rows."""
+        width = "width_over_pitch"
+        if "angle_deg" not in values or not (ROWS in self.valid or ROWS in stated):
+            return
+        per_pitch = rows_per_pitch(values["angle_deg"])
+        if ROWS not in stated and width in values:
+            values[ROWS] = values[width] * per_pitch
+            if width in stated:
+                stated[ROWS] = values[ROWS]
+        elif ROWS in stated and width not in stated:
+            values[width] = stated[width] = stated[ROWS] / per_pitch
 
     def _column(self, typed: str) -> str:
         parts = [part for name in self.valid for part in ratio_parts(name)]
@@ -246,7 +262,7 @@ def _checked(name: str, value: Any, *, text: bool) -> Any:
         raise InputError(f"is {value!r:.60}; it must be {wanted}", name) from None
     if name == "angle_deg":
         good, wanted = (numbers >= 0) & (numbers <= 90), "from 0 to 90 degrees"
-    elif name.startswith(("reynolds", "prandtl", "pitch")):
+    elif name.startswith(("reynolds", "prandtl", "pitch", ROWS)):
         good, wanted = numbers > 0, "finite and above 0"
     else:
         good, wanted = numbers >= 0, "finite and not negative"

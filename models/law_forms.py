@@ -8,12 +8,16 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.typing import NDArray
 
+from corruflow.models.dimensions import ROWS
+
 Floats = NDArray[np.float64]
 Variables = Mapping[str, Floats]
 
 _FREE = 20.0
-WIDTHS = {"width_m": 10.0, "width_over_pitch": 1000.0}
+WIDTHS = {"width_m": 10.0, "width_over_pitch": 1000.0, ROWS: 2000.0}
 """The variables that enter as 1/W, and a value of each that is as good as endless."""
+SIDE_CUT = "between = sin(pi * rows) ** 2 / rows; past = sin(2 * pi * rows) / rows"
+"""Where a band's side cuts: midway between two rows of contacts, or just past one."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,8 @@ class Coefficient:
     positive: bool = False
     order: int = 0
     """Above 0 for a correction, which starts at 0 and goes if the data do not support it."""
+    measured: bool = False
+    """Whether its start was measured beforehand, so that it needs no point of its own."""
 
 
 @dataclass
@@ -41,6 +47,10 @@ class Form:
 
     def free(self, name: str, start: float, spread: float = _FREE) -> str:
         self.coefficients[name] = Coefficient(start, spread)
+        return name
+
+    def measured(self, name: str, start: float, spread: float) -> str:
+        self.coefficients[name] = Coefficient(start, spread, measured=True)
         return name
 
     def correction(
@@ -114,14 +124,34 @@ def general_law(x: Variables, y: Floats, quantity: str) -> Form:
         form = _friction_law(x, y, axes)
     main, _, where = form.text.partition(" where ")
     definitions = [f"{axis.symbol} = {axis.definition}" for axis in [*axes, _flow_axis(x)]]
+    if ROWS in x:
+        cut = _side_cut(form, quantity)
+        definitions += [SIDE_CUT, f"side = {cut}"]
+        if quantity == "mass_transfer_ratio":
+            where += " + side"
+        else:
+            main = f"{main} * exp(side)"
     form.text = f"{main} where {'; '.join([*definitions, where])}"
     form.least_scatter = 0.3
     return form
 
 
+def _side_cut(form: Form, quantity: str) -> str:
+    """A band over its neighbours of whole rows. The starts are from benchmarks/side-cut."""
+    if quantity == "mass_transfer_ratio":
+        between, past = form.measured("cut", 0.05, 0.03), form.measured("skew", 0.04, 0.04)
+    elif quantity in ("nusselt", "colburn_j"):
+        between = f"{form.measured('cut', -0.14, 0.05)} / (1 + (reynolds / 30) ** 2)"
+        past = form.measured("skew", -0.06, 0.04)
+    else:
+        between = form.measured("cut", 0.3, 0.08)
+        past = f"{form.measured('skew', 0.07, 0.05)} + {form.measured('skew_s', 0.24, 0.08)} * s"
+    return f"({between}) * between + ({past}) * past"
+
+
 def _axes(x: Variables) -> list[Axis]:
     axes = []
-    for number, name in enumerate((n for n in x if n not in ("reynolds", "prandtl")), 1):
+    for number, name in enumerate((n for n in x if n not in ("reynolds", "prandtl", ROWS)), 1):
         values, reach, count = x[name], 1.0, levels(x[name])
         if name == "angle_deg":
             # The cell is its own mirror image, so it depends on the angle through cos 2β.

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corruflow.models.dimensions import dimension_columns
+from corruflow.models.dimensions import SAME_ROWS, dimension_columns, rows_of_bands
 from corruflow.models.law_forms import Floats, levels
 
 DIAMETER = "hydraulic_diameter_m"
 _LABELS = ("kind", "domain", "series")
+_SET_ROW_WIDTH = {"angle_deg", "pitch_m"}
 _POOLED_MODELS = ("laminar", "resolved")
 
 
@@ -36,8 +37,17 @@ class Family:
             return pd.Series(0, index=rows.index)
         return rows.groupby(self.dimensions).ngroup()
 
+    def contact_rows(self, rows: pd.DataFrame) -> Floats | None:
+        """How many rows of contacts each band holds, if these are chevron bands or strips."""
+        columns = {name: rows[name].to_numpy() for name in self.dimensions}
+        found: Floats | None = rows_of_bands(*map(self.shared.get, _LABELS[:2]), columns)
+        return found if found is not None and (found > 0).all() else None
+
     def swept(self, rows: pd.DataFrame) -> list[str]:
         swept = [name for name in self.dimensions if rows[name].min() < rows[name].max()]
+        contacts = self.contact_rows(rows)
+        if contacts is not None and np.ptp(contacts) < SAME_ROWS and {*swept} & _SET_ROW_WIDTH:
+            swept = [name for name in swept if name != "width_m"]  # it only follows them
         others = [name for name in swept if name != DIAMETER]
         # The diameter is a dimension in its own right only where one geometry states several.
         if others and len(rows[others].drop_duplicates()) == len(rows[swept].drop_duplicates()):

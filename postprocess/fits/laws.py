@@ -12,7 +12,7 @@ from corruflow.errors import InputError
 from corruflow.geometry.chevron import Chevron
 from corruflow.models import law_forms
 from corruflow.models.cell_law import PUBLISHED, cell_scales
-from corruflow.models.dimensions import surface_columns
+from corruflow.models.dimensions import ROWS, SAME_ROWS, surface_columns
 from corruflow.models.law import FRICTION
 from corruflow.models.law_forms import Floats, levels
 from corruflow.postprocess.fits.entries import boundary, describe, rounded
@@ -220,17 +220,10 @@ def _law(
     if not np.isfinite(fit.errors(points)).all() or not np.isfinite(fit.covariance).all():
         raise _NoFit("no coefficients give a finite value at every point")
     tested = held_out(shape, points, groups, 4 if left_out == "reynolds" else 8)
-    ratios = family.ratios(rows)
-    swept = [name for name in family.swept(rows) if not (ratios and name.endswith("_m"))]
-    ranges = {**points.x, **ratios} | {name: subject.column(name) for name in swept}
-    valid = {name: rounded([values.min(), values.max()]) for name, values in ranges.items()}
-    if form == "general" and "model" in rows and (rows["model"] == "laminar").all():
-        for name in law_forms.WIDTHS.keys() & fit.formula.names:
-            valid[name][1] = max(valid[name][1], law_forms.WIDTHS[name])
     entry = describe(fit, points, tested, subject.column(UNCERTAINTIES[subject.quantity])) | {
         "imprecise_points": int((verdicts(rows, subject.quantity) == IMPRECISE).sum()),
         "held_out": None if tested is None else left_out,
-        "valid": valid,
+        "valid": _valid(subject, points, fit.formula.names),
         "family": family.label,
         "applies_to": _applies_to(subject),
     }
@@ -239,6 +232,21 @@ def _law(
     if subject.quantity == _RATIO:
         entry["boundary"] = boundary(fit, points)
     return entry
+
+
+def _valid(subject: _Subject, points: Points, used: set[str]) -> dict[str, list[float]]:
+    family, rows = subject.family, subject.rows
+    ratios = family.ratios(rows)
+    swept = [name for name in family.swept(rows) if not (ratios and name.endswith("_m"))]
+    ranges = {**points.x, **ratios} | {name: subject.column(name) for name in swept}
+    if (contacts := family.contact_rows(rows)) is not None and rows["width_m"].nunique() > 1:
+        ranges[ROWS] = contacts
+    valid = {name: rounded([values.min(), values.max()]) for name, values in ranges.items()}
+    steady = "model" in rows and (rows["model"] == "laminar").all()
+    if steady and used & (law_forms.WIDTHS.keys() - {ROWS}):
+        for name in law_forms.WIDTHS.keys() & valid.keys():
+            valid[name][1] = max(valid[name][1], law_forms.WIDTHS[name])
+    return valid
 
 
 def _one_geometry(subject: _Subject) -> tuple[Points, str, NDArray[Any]]:
@@ -258,7 +266,10 @@ def _across_geometries(subject: _Subject) -> tuple[Points, str, NDArray[Any]]:
             f"a law over {', '.join(variables)} needs {len(variables) + 2} geometries, so that one "
             f"can be left out to test it, and has {shapes.max() + 1}"
         )
-    points = subject.points(subject.flow | variables)
+    x, contacts = subject.flow | variables, subject.family.contact_rows(subject.rows)
+    if contacts is not None and np.ptp(contacts) >= SAME_ROWS:
+        x |= {"angle_deg": subject.column("angle_deg"), ROWS: contacts}
+    points = subject.points(x)
     if "angle_deg" in variables and levels(variables["angle_deg"]) > 2:
         return points, "angle_deg", variables["angle_deg"]
     return points, "geometry", shapes
@@ -310,6 +321,8 @@ def _applies_to(subject: _Subject) -> dict[str, Any]:
     for name in family.dimensions:
         if (values := subject.column(name)).min() == values.max():
             fixed[name] = rounded(values[0])
+    if (contacts := family.contact_rows(rows)) is not None and np.ptp(contacts) == 0:
+        fixed[ROWS] = rounded(contacts[0])
     diameter = fixed.pop(DIAMETER, None)
     kind = family.shared.get("kind")
     own = surface_columns(kind) if kind and subject.is_computed else {}

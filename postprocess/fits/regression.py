@@ -75,7 +75,7 @@ class HeldOut:
 
 def needed_points(form: Form) -> int:
     """One more than the coefficients that the form cannot do without."""
-    return 1 + sum(not item.order for item in form.coefficients.values())
+    return 1 + sum(not (item.order or item.measured) for item in form.coefficients.values())
 
 
 def fit_form(shape: Shape, points: Points) -> Fit:
@@ -107,7 +107,7 @@ def held_out(shape: Shape, points: Points, groups: NDArray[Any], most_folds: int
 def _pruned(form: Form, points: Points, zeros: frozenset[str]) -> Fit:
     """Fit without the corrections that too few points cannot carry, or that noise explains."""
     names = sorted(
-        (name for name in form.coefficients if name not in zeros),
+        (name for name, item in form.coefficients.items() if not (name in zeros or item.measured)),
         key=lambda name: form.coefficients[name].order,
     )
     zeros |= set(names[max(needed_points(form) - 1, len(points) - 2) :])

@@ -19,6 +19,7 @@ from corruflow.postprocess.report.results import (
     Row,
     holding,
     records,
+    with_contact_rows,
 )
 
 NEAR_PRANDTL = 1.5
@@ -48,6 +49,7 @@ def _matches(table: pd.DataFrame, group: Group) -> Iterator[_Match]:
     for name, value in (("kind", group.kind), ("domain", group.domain)):
         if name in table:
             table = table[table[name].isna() | (table[name] == value)]
+    table = with_contact_rows(group.kind, group.domain, table)
     named = [name for name in (*group.dimensions, DIAMETER) if name in table]
     numbers = table.assign(all=0).groupby(["all", *named], dropna=False).ngroup()
     if len(rest := table[numbers >= _MOST_GEOMETRIES]):

@@ -26,6 +26,7 @@ SYMBOLS = {
     "prandtl": "Pr",
     "schmidt": "Sc",
     "angle_deg": "β",
+    "pi": "π",
 }
 _LONGEST_NOTE = 500
 _FOLDERS = re.compile(r"(?<![\w.)/<-])/(?:[\w.+@~-]+/)+")

@@ -106,7 +106,7 @@ class Gallery:
         if (
             surface
             and periodic
-            and "width_m" not in group.dimensions
+            and not formatting.given(row.get("width_m"))
             and not any(y for _, y, _ in periods)
         ):
             periods.append([0, surface.span, 0])  # walls or symmetry stood in for it

@@ -11,9 +11,9 @@ import pandas as pd
 
 from corruflow.errors import RangeWarning
 from corruflow.geometry.mesh.passage import Floats
-from corruflow.models.dimensions import ratio_parts
+from corruflow.models.dimensions import ROWS, ratio_parts, rows_per_pitch
 from corruflow.models.law import FRICTION, Law, choose_law
-from corruflow.postprocess.report.results import Group, Results, Row
+from corruflow.postprocess.report.results import Group, Results, Row, with_contact_rows
 from corruflow.solver.physics import RANS_MODELS
 
 Entry = dict[str, Any]
@@ -103,4 +103,6 @@ class Laws:
             name: row[name] for name in (*group.dimensions, *group.swept, "reynolds", "prandtl")
         }
         rows = pd.DataFrame(held | {"estimate": row["estimate"], column: values})
-        return self.predict(group, rows, quantity)
+        if ROWS in group.dimensions:
+            rows["width_m"] = rows[ROWS] * rows["pitch_m"] / rows_per_pitch(rows["angle_deg"])
+        return self.predict(group, with_contact_rows(group.kind, group.domain, rows), quantity)

@@ -8,6 +8,7 @@ import pandas as pd
 from corruflow.errors import InputError
 from corruflow.geometry.chevron import Chevron
 from corruflow.models.cell_law import PUBLISHED, cell_friction, cell_scales
+from corruflow.models.dimensions import ROWS
 from corruflow.postprocess.report import formatting
 from corruflow.postprocess.report.blocks import (
     COLOURS,
@@ -56,7 +57,7 @@ def _map(group: Group, laws: Laws, suffix: str) -> Chart:
         _add_boundary(chart, fitted.entry)
         if not fitted.entry["boundary"] and "angle_deg" in fitted.law.variables:
             chart.caption = "The fitted ratio does not cross 0.5 within its range. "
-        elif set(fitted.law.variables) - {"reynolds", "angle_deg"}:
+        elif set(fitted.law.variables) - {"reynolds", "angle_deg", ROWS}:
             chart.caption = "The boundary is at the median of the other dimensions. "
     for structure, colour in _STRUCTURES.items():
         part, key = rows[rows["structure"] == structure], Key(structure, colour, "swatch")

@@ -13,7 +13,7 @@ from corruflow.errors import InputError
 from corruflow.files import read_json
 from corruflow.geometry.registry import surface_class
 from corruflow.geometry.surface import Surface
-from corruflow.models.dimensions import dimension_columns, surface_columns
+from corruflow.models.dimensions import ROWS, dimension_columns, rows_of_bands, surface_columns
 from corruflow.postprocess.quantities import UNCERTAINTIES, with_wall_labels
 from corruflow.postprocess.report.formatting import RATIO, described, given, kind_of
 from corruflow.solver.physics import RANS_MODELS
@@ -57,6 +57,12 @@ def holding(rows: pd.DataFrame, quantity: str) -> pd.DataFrame:
     return rows.sort_values("reynolds", kind="stable")
 
 
+def with_contact_rows(kind: str, domain: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Worked out from the width, since the tables of earlier releases lack them."""
+    contacts = rows_of_bands(kind, domain, table)
+    return table if contacts is None else table.assign(**{ROWS: contacts})
+
+
 @dataclass(frozen=True)
 class Series:
     """The rows of one geometry. Those of a quick estimate are a series of their own."""
@@ -92,6 +98,8 @@ class Group:
         names = list(self.rows.columns)
         known = dimension_columns(self.kind) or names[3 : names.index("reynolds")]
         known = [*known, "wall"]
+        if ROWS in names and 0 < self.rows[ROWS].nunique() < self.rows["width_m"].nunique():
+            known = [ROWS if name == "width_m" else name for name in known]
         return [n for n in known if n in names and n != DIAMETER and self.rows[n].notna().any()]
 
     @cached_property
@@ -140,10 +148,11 @@ class Results:
         self.fits = read_json(out / "fits.json") or {}
         self._stored: dict[str, Any] = {}
         domains = self.rows["domain"].nunique()
-        self.groups = [
-            Group(str(kind), str(domain), rows, kind_of(str(kind)) + f" {domain}" * (domains > 1))
-            for (kind, domain), rows in self.rows.groupby(["kind", "domain"], sort=False)
-        ]
+        self.groups = []
+        for names, rows in self.rows.groupby(["kind", "domain"], sort=False):
+            kind, domain = map(str, names)
+            label = kind_of(kind) + f" {domain}" * (domains > 1)
+            self.groups.append(Group(kind, domain, with_contact_rows(kind, domain, rows), label))
 
     @property
     def counts(self) -> dict[str, int]:
