@@ -60,6 +60,7 @@ def _law(law: dict[str, Any]) -> Iterator[str]:
         f"{name} {low:.4g}" + (f" to {high:.4g}" if high > low else "")
         for name, (low, high) in law["valid"].items()
     )
+    yield from (f"  {note}" for note in law["notes"])
     tested = (
         f", {error('held_out_error')} with {law['held_out']} left out" if law["held_out"] else ""
     )

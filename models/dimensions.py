@@ -12,8 +12,8 @@ from corruflow.geometry.keys import Keyed
 from corruflow.geometry.registry import surface_class, surface_kinds
 
 _UNITS = {"length": "m", "angle": "deg", "number": "", "count": ""}
-ROWS = "rows"
-"""Of a chevron's contacts across a band. It follows from the width, the pitch and the angle."""
+ROWS = "contact_rows"
+"""A study's `domain.rows`, as a law's variable. A user's own surface may have a key `rows`."""
 SAME_ROWS = 0.05
 """Bands whose rows differ by less than this are cut alike by their sides."""
 

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
-from typing import Any, Self, overload
+from typing import Any, NamedTuple, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,22 @@ from corruflow.models.formula import Formula
 FRICTION = {"friction_darcy": 4.0, "friction_fanning": 1.0}
 QUANTITIES = (*FRICTION, "nusselt", "colburn_j", "mass_transfer_ratio", "friction_cell")
 _ROUNDING = 1e-4
+
+
+class _Tie(NamedTuple):
+    """A line that the fitted points keep to, within the box of their ranges."""
+
+    variable: str
+    others: str
+    offset: Formula
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, entry: Mapping[str, Any]) -> Self:
+        low, high = map(float, entry["range"])
+        others = " and ".join(entry["with"])
+        return cls(str(entry["variable"]), others, Formula(entry["offset"]), low, high)
 
 
 class Law:
@@ -32,6 +48,7 @@ class Law:
         valid (dict[str, tuple[float, float]]): Each variable's fitted range, in m and degrees.
         held_out_error (float | None): The mean error on points left out of the fit; 0.01 is 1 %.
         applies_to (dict): The kind of surface, the domain and the dimensions that were fixed.
+        notes (tuple[str, ...]): What the points could not tell, and any that were left out.
 
     Examples:
         ```python
@@ -62,6 +79,8 @@ class Law:
                 name: float(spread[name]) for name in ("scatter", "student_t", "data", "least")
             }
             self._by_reynolds = np.array(spread.get("data_by_reynolds", []), float).reshape(-1, 2)
+            self.notes = tuple(map(str, entry.get("notes", ())))
+            self._ties = [_Tie.of(tie) for tie in entry.get("ties", ())]
             self._absolute = entry["errors"] == "absolute"
         except InputError:
             raise
@@ -193,7 +212,7 @@ class Law:
             missing = [name for name in missing if name != ROWS] or ["width_over_pitch"]
             ways = [" and ".join(ratio_parts(name)) or name for name in missing]
             raise InputError(f"the law {self.name!r} needs {', '.join(ways)}")
-        return values, shape, list(self._outside(stated))
+        return values, shape, list(self._outside(stated)) or list(self._off_line(values))
 
     def _link_rows(self, values: dict[str, Any], stated: dict[str, Any]) -> None:
         """Work out a band's rows of contacts from its width, or its width from its rows."""
@@ -211,7 +230,7 @@ class Law:
     def _column(self, typed: str) -> str:
         parts = [part for name in self.valid for part in ratio_parts(name)]
         known = [*self.valid, *self._fixed, *parts, "prandtl"]
-        for name in (typed, f"{typed}_m", f"{typed}_deg"):
+        for name in (typed, f"{typed}_m", f"{typed}_deg", ROWS if typed == "rows" else typed):
             if name in known:
                 return name
         if typed in dimension_columns():
@@ -243,6 +262,17 @@ class Law:
                 continue
             if found:
                 yield f"{name} is {found[0]}; the law {self.name!r} was fitted {fitted}"
+
+    def _off_line(self, values: dict[str, Any]) -> Iterator[str]:
+        for tie in self._ties:
+            if tie.offset.names <= values.keys():
+                offset = tie.offset.evaluate(values)[0]
+                if np.any(off := (offset < tie.low) | (offset > tie.high)):
+                    value = np.broadcast_to(values[tie.variable], np.shape(off))[off].flat[0]
+                    yield (
+                        f"{tie.variable} is {value:g}; the law {self.name!r} was fitted where it "
+                        f"changes with {tie.others}, and no point lies near this combination"
+                    )
 
     def _finished(self, value: Any, shape: tuple[int, ...]) -> float | NDArray[np.float64]:
         if not np.all(np.isfinite(value) & (self._absolute | (value > 0))):

@@ -1,7 +1,7 @@
 """The forms that laws are fitted in. Each is one smooth expression, so it has no jump in Re."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations_with_replacement
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corruflow.models.dimensions import ROWS
+from corruflow.models.ties import LEAST_PRANDTL_SPAN, inseparable
 
 Floats = NDArray[np.float64]
 Variables = Mapping[str, Floats]
@@ -62,6 +63,9 @@ class Form:
         return name
 
 
+Shape = Callable[[Variables, Floats, str], Form]
+
+
 @dataclass(frozen=True)
 class Axis:
     """A swept dimension, as a number that is 0 in the middle of its range."""
@@ -73,12 +77,38 @@ class Axis:
     """How far from 0 it goes, if less than 1. A narrow range may still hold a sharp bend."""
 
 
+def level_numbers(values: Floats) -> NDArray[np.intp]:
+    """A number for each value. Repeats that only scatter about one setting share theirs.
+
+    >>> level_numbers(np.array([1000, 505, 1030, 500, 2000])).tolist()
+    [1, 0, 1, 0, 2]
+    """
+    distinct, places = np.unique(values, return_inverse=True)
+    if distinct[0] <= 0:
+        return places
+    factor = max(1.02, (distinct[-1] / distinct[0]) ** (1 / 30))
+    firsts = [0]
+    while (beyond := int(np.searchsorted(distinct, factor * distinct[firsts[-1]]))) < len(distinct):
+        firsts.append(beyond)
+    return np.searchsorted(firsts, places, side="right") - 1
+
+
 def levels(values: Floats) -> int:
     """How many values differ by enough to tell a slope from noise."""
-    distinct = np.unique(values)
-    if distinct[0] <= 0:
-        return len(distinct)
-    return min(len(distinct), 1 + int(math.log(distinct[-1] / distinct[0]) / 0.02))
+    return int(level_numbers(values).max()) + 1
+
+
+def holding_prandtl(shape: Shape, x: Variables, y: Floats, quantity: str) -> Form:
+    """The shape's form; but where Pr only follows other variables, Nu goes with its cube root."""
+    if "prandtl" not in inseparable(x):
+        return shape(x, y, quantity)
+    rest = {name: values for name, values in x.items() if name != "prandtl"}
+    if quantity == "colburn_j":
+        return shape(rest, y, quantity)
+    form = shape(rest, y / np.cbrt(x["prandtl"]), quantity)
+    main, where, definitions = form.text.partition(" where ")
+    form.text = f"({main}) * prandtl ** (1 / 3){where}{definitions}"
+    return form
 
 
 def power_law(x: Variables, y: Floats, quantity: str) -> Form:
@@ -125,8 +155,8 @@ def general_law(x: Variables, y: Floats, quantity: str) -> Form:
     main, _, where = form.text.partition(" where ")
     definitions = [f"{axis.symbol} = {axis.definition}" for axis in [*axes, _flow_axis(x)]]
     if ROWS in x:
-        cut = _side_cut(form, quantity)
-        definitions += [SIDE_CUT, f"side = {cut}"]
+        cut = _side_cut(form, x, quantity)
+        definitions += [f"rows = {ROWS}", SIDE_CUT, f"side = {cut}"]
         if quantity == "mass_transfer_ratio":
             where += " + side"
         else:
@@ -136,23 +166,34 @@ def general_law(x: Variables, y: Floats, quantity: str) -> Form:
     return form
 
 
-def _side_cut(form: Form, quantity: str) -> str:
-    """A band over its neighbours of whole rows. The starts are from benchmarks/side-cut."""
+def _side_cut(form: Form, x: Variables, quantity: str) -> str:
+    """A band over its neighbours of whole rows.
+
+    The starts are those of benchmarks/side-cut in steady flow, and of the atlas's bands above it.
+    """
+
+    def fast(name: str, start: float) -> str:
+        if x["reynolds"].max() < 200:
+            return "0"
+        return f"{form.measured(name, start, 0.15)} / (1 + (300 / reynolds) ** 2)"
+
     if quantity == "mass_transfer_ratio":
-        between, past = form.measured("cut", 0.05, 0.03), form.measured("skew", 0.04, 0.04)
+        between, past = form.measured("cut", 0.05, 0.03), form.measured("skew", 0, 0.05)
     elif quantity in ("nusselt", "colburn_j"):
         between = f"{form.measured('cut', -0.14, 0.05)} / (1 + (reynolds / 30) ** 2)"
+        between += f" + {fast('cut_fast', 0.4)}"
         past = form.measured("skew", -0.06, 0.04)
     else:
-        between = form.measured("cut", 0.3, 0.08)
+        between = f"{form.measured('cut', 0.3, 0.08)} + {fast('cut_fast', 0.3)}"
         past = f"{form.measured('skew', 0.07, 0.05)} + {form.measured('skew_s', 0.24, 0.08)} * s"
+        past += f" + {fast('skew_fast', 0.25)}"
     return f"({between}) * between + ({past}) * past"
 
 
 def _axes(x: Variables) -> list[Axis]:
-    axes = []
+    axes, held = [], inseparable(x)
     for number, name in enumerate((n for n in x if n not in ("reynolds", "prandtl", ROWS)), 1):
-        values, reach, count = x[name], 1.0, levels(x[name])
+        values, reach, count = x[name], 1.0, 1 if name in held else levels(x[name])
         if name == "angle_deg":
             # The cell is its own mirror image, so it depends on the angle through cos 2β.
             symbol, definition = "s", "-cos(radians(2 * angle_deg))"
@@ -204,7 +245,8 @@ def _friction_law(x: Variables, y: Floats, axes: list[Axis]) -> Form:
     form, reynolds, flow = Form(), x["reynolds"], _flow_axis(x)
     creeping = 0.8 * _typical((y * reynolds)[reynolds <= np.quantile(reynolds, 0.2)])
     angle = [axis for axis in axes if axis.symbol == "s" and axis.levels > 1]
-    others = [axis for axis in axes if axis not in angle]
+    width = [axis for axis in axes if axis.symbol == "w"]
+    others = [axis for axis in axes if axis not in (*angle, *width)]
     if angle:
         # A porous medium: its permeabilities along and across the furrows' mean line add.
         along, across = form.scale("a_0", creeping / 2, 2), form.scale("a_90", creeping * 2, 2)
@@ -212,11 +254,13 @@ def _friction_law(x: Variables, y: Floats, axes: list[Axis]) -> Form:
     else:
         viscous = form.scale("a", creeping, 3)
     viscous += f" * exp({_linear(form, 'a', others, 2)} + {_bends(form, 'a', axes, 0.3)})"
+    viscous += f" * (1 + {_linear(form, 'a', width, 2)})"
     before = set(form.coefficients)
     fastest = reynolds >= np.quantile(reynolds, 0.8)
     inertial = (
         f"{form.scale('c', 0.4 * _typical((y * reynolds**0.2)[fastest]), 3)}"
-        f" * exp({_linear(form, 'c', axes, 2)} + {_curved(form, 'c', axes, 0.5)}"
+        f" * (1 + {_linear(form, 'c', width, 2)})"
+        f" * exp({_linear(form, 'c', [*angle, *others], 2)} + {_curved(form, 'c', axes, 0.5)}"
         f" + {_curved(form, 'c', angle, 0.3, 3)}"
         f" + ({_linear(form, 'n', axes, 0.15, 2)} + {_linear(form, 'n', [flow], 0.02, 2)}) * r"
         f" + {_transition(form, x, angle)}) / reynolds ** {form.free('n', 0.2, 0.3)}"
@@ -319,7 +363,7 @@ def _prandtl_power(form: Form, x: Variables, quantity: str) -> str:
 
 
 def _spans_prandtl(x: Variables) -> bool:
-    return "prandtl" in x and bool(x["prandtl"].max() > 1.5 * x["prandtl"].min())
+    return "prandtl" in x and bool(np.ptp(np.log(x["prandtl"])) > LEAST_PRANDTL_SPAN)
 
 
 def _typical(values: Floats) -> float:

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from corruflow.models.law_forms import Floats
+from corruflow.models.dimensions import ROWS
+from corruflow.models.law_forms import WIDTHS, Floats
+from corruflow.models.ties import ties
 from corruflow.postprocess.fits.regression import Fit, HeldOut, Points
 
 _BOUNDARY_POINTS = 25
@@ -43,6 +45,29 @@ def describe(fit: Fit, points: Points, held_out: HeldOut | None, stated: Floats)
             "data_by_reynolds": _by_reynolds(points.part(known), stated[known]),
         },
     }
+
+
+def tied(points: Points) -> tuple[list[dict[str, Any]], list[str]]:
+    """The lines that the points keep to, and a sentence on each."""
+    found, notes = [], []
+    for tie in ties(points.x):
+        name, others = tie.variable, " and ".join(tie.others)
+        if name in WIDTHS and ROWS in points.x and not tie.inseparable:
+            continue  # whole rows tie it to the angle, and their own range says how
+        held = None if not tie.inseparable else 1 / 3 if name == "prandtl" else 0
+        found.append(
+            {"variable": name, "with": list(tie.others), "offset": tie.offset}
+            | {"range": rounded(tie.ends), "held_power": held and rounded(held)}
+        )
+        if held is None:
+            outcome = "so the law holds only near the line that they follow"
+        else:
+            usual = "1/3 in Nu" if held else "0"
+            outcome = (
+                f"so they cannot part their effects, and the power of {name} is held at {usual}"
+            )
+        notes.append(f"In these points {name} changes with {others}, {outcome}.")
+    return found, notes
 
 
 def _by_reynolds(points: Points, stated: Floats) -> list[list[float]]:

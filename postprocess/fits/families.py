@@ -40,7 +40,8 @@ class Family:
     def contact_rows(self, rows: pd.DataFrame) -> Floats | None:
         """How many rows of contacts each band holds, if these are chevron bands or strips."""
         columns = {name: rows[name].to_numpy() for name in self.dimensions}
-        found: Floats | None = rows_of_bands(*map(self.shared.get, _LABELS[:2]), columns)
+        kind, domain = self.shared.get("kind"), self.shared.get("domain")
+        found: Floats | None = rows_of_bands(kind, domain, columns)
         return found if found is not None and (found > 0).all() else None
 
     def swept(self, rows: pd.DataFrame) -> list[str]:

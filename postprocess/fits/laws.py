@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,10 @@ from corruflow.models import law_forms
 from corruflow.models.cell_law import PUBLISHED, cell_scales
 from corruflow.models.dimensions import ROWS, SAME_ROWS, surface_columns
 from corruflow.models.law import FRICTION
-from corruflow.models.law_forms import Floats, levels
-from corruflow.postprocess.fits.entries import boundary, describe, rounded
+from corruflow.models.law_forms import Floats, level_numbers, levels
+from corruflow.postprocess.fits.entries import boundary, describe, rounded, tied
 from corruflow.postprocess.fits.families import DIAMETER, Family, families
-from corruflow.postprocess.fits.regression import Points, fit_form, held_out, needed_points
+from corruflow.postprocess.fits.regression import Points, fit_form, held_out, needed_points, outlier
 from corruflow.postprocess.quantities import (
     IMPRECISE,
     OK,
@@ -33,6 +34,8 @@ MOST_GEOMETRIES = 100
 CHEVRON_CONVENTIONS = "Re, f and Nu on twice the depth; U = Q/(depth x width); developed area"
 _FLOOR = 0.01
 """Joins each point's uncertainty: no form follows the data more closely than this."""
+_VAGUE, _VAGUER = 0.25, 5
+"""A lone error bar above the first, and so many times any other, says nothing beside them."""
 _RATIO = "mass_transfer_ratio"
 _HEAT = ("nusselt", "colburn_j")
 _OF_FLOW = [*FRICTION, _RATIO]
@@ -120,6 +123,15 @@ class _Subject:
     quantity: str
     rows: pd.DataFrame
     label: str = ""
+    notes: tuple[str, ...] = ()
+    has_lost_outlier: bool = False
+
+    def without(self, place: int, why: str) -> "_Subject":
+        point = f"{self.column(self.quantity)[place]:.4g} at Re {self.column('reynolds')[place]:g}"
+        rows = self.rows[np.arange(len(self.rows)) != place]
+        return replace(
+            self, rows=rows, notes=(*self.notes, f"The point {point} is left out: {why}.")
+        )
 
     def column(self, name: str) -> Floats:
         if name not in self.rows:
@@ -198,32 +210,58 @@ def _heading(subject: _Subject, form: str) -> Entry:
 
 
 def _attempt(subject: _Subject, form: str) -> Entry:
+    subject = _without_vague_point(subject)
     try:
-        chosen = {"general": _across_geometries, "cell": _in_cell_variables}.get(
-            form, _one_geometry
-        )
-        return _heading(subject, form) | _law(subject, form, *chosen(subject))
+        return _heading(subject, form) | _law(subject, form)
     except _NoFit as reason:
-        return _heading(subject, form) | {"reason": str(reason)}
+        return _heading(subject, form) | {"reason": ". ".join([str(reason), *subject.notes])}
 
 
-def _law(
-    subject: _Subject, form: str, points: Points, left_out: str, groups: NDArray[Any]
-) -> Entry:
-    shape, family, rows = _SHAPES[form], subject.family, subject.rows
+def _without_vague_point(subject: _Subject) -> _Subject:
+    """It would widen the law's range, and seem to support terms, with no weight to do so."""
+    stated = subject.column(UNCERTAINTIES[subject.quantity])
+    if subject.is_computed or len(stated) < 4 or not np.isfinite(stated).all():
+        return subject
+    second, largest = np.sort(stated)[-2:]
+    if largest <= max(_VAGUE, _VAGUER * second):
+        return subject
+    why = f"its uncertainty is {100 * largest:.0f} %, and no other's is over {100 * second:.2g} %"
+    return subject.without(int(stated.argmax()), why)
+
+
+def _law(subject: _Subject, form: str) -> Entry:
+    chosen = {"general": _across_geometries, "cell": _in_cell_variables}.get(form, _one_geometry)
+    points, left_out, groups = chosen(subject)
+    shape, family, rows = (
+        partial(law_forms.holding_prandtl, _SHAPES[form]),
+        subject.family,
+        subject.rows,
+    )
     needed = needed_points(shape(points.x, points.y, points.quantity))
     if len(points) < needed:
         raise _NoFit(f"it needs {needed} points, and has {len(points)}")
     if form == "two-term" and (flows := levels(points.x["reynolds"])) < 3:
         raise _NoFit(f"it needs 3 Reynolds numbers, and has {flows}")
     fit = fit_form(shape, points)
+    if not fit.converged:
+        raise _NoFit("the least-squares search did not converge")
     if not np.isfinite(fit.errors(points)).all() or not np.isfinite(fit.covariance).all():
         raise _NoFit("no coefficients give a finite value at every point")
-    tested = held_out(shape, points, groups, 4 if left_out == "reynolds" else 8)
+    # A solved case has passed its own checks, so there a surprise is the flow's and stays.
+    may_lose = not (subject.is_computed or subject.has_lost_outlier or form == "cell")
+    if may_lose and (place := outlier(shape, points, fit)) is not None:
+        why = "it lies far from the law of the others, so check it"
+        return _law(replace(subject.without(place, why), has_lost_outlier=True), form)
+    tested = None
+    if left_out != "reynolds" or levels(points.x["reynolds"]) > 2:
+        tested = held_out(shape, points, groups, 4 if left_out == "reynolds" else 8)
+    ties, notes = tied(points) if form != "cell" else ([], [])
     entry = describe(fit, points, tested, subject.column(UNCERTAINTIES[subject.quantity])) | {
         "imprecise_points": int((verdicts(rows, subject.quantity) == IMPRECISE).sum()),
         "held_out": None if tested is None else left_out,
         "valid": _valid(subject, points, fit.formula.names),
+        "ties": ties,
+        "notes": [*notes, *subject.notes],
         "family": family.label,
         "applies_to": _applies_to(subject),
     }
@@ -253,7 +291,7 @@ def _one_geometry(subject: _Subject) -> tuple[Points, str, NDArray[Any]]:
     reynolds = subject.column("reynolds")
     if (flows := levels(reynolds)) < 2:
         raise _NoFit(f"it needs 2 Reynolds numbers, and has {flows}")
-    return subject.points(subject.flow), "reynolds", reynolds
+    return subject.points(subject.flow), "reynolds", level_numbers(reynolds)
 
 
 def _across_geometries(subject: _Subject) -> tuple[Points, str, NDArray[Any]]:
@@ -271,7 +309,7 @@ def _across_geometries(subject: _Subject) -> tuple[Points, str, NDArray[Any]]:
         x |= {"angle_deg": subject.column("angle_deg"), ROWS: contacts}
     points = subject.points(x)
     if "angle_deg" in variables and levels(variables["angle_deg"]) > 2:
-        return points, "angle_deg", variables["angle_deg"]
+        return points, "angle_deg", level_numbers(variables["angle_deg"])
     return points, "geometry", shapes
 
 

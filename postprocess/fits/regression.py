@@ -1,20 +1,21 @@
 """Weighted least squares of one form, with its covariance and its error on points left out."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import leastsq
+from scipy.special import stdtrit
 
 from corruflow.models.formula import Formula, simplified
-from corruflow.models.law_forms import Floats, Form, Variables
-
-Shape = Callable[[Variables, Floats, str], Form]
+from corruflow.models.law_forms import Floats, Form, Shape, Variables
 
 _ENOUGH = 2_000
 """Points that choose the terms, and that each fold is fitted on. All points set the values."""
+_MOST_EVALUATIONS = 2_000
+_CONVERGED = (1, 2, 3, 4, 6, 7, 8)
+"""MINPACK's flags. From 6 on, it has reached the precision of the machine."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,9 @@ class Fit:
     freedom: float
     scatter: float
     """Of the points about the law, over their sigma."""
+    converged: bool
+    surprises: Floats
+    """For each point, by how much the misfit would fall without it."""
 
     @property
     def values(self) -> Floats:
@@ -84,7 +88,8 @@ def fit_form(shape: Shape, points: Points) -> Fit:
     for zeros in form.simpler:
         # Mallows' Cp: a term must lower the misfit by more than noise would.
         simple = _pruned(form, sample, zeros)
-        if simple.misfit - fit.misfit < 2 * max(simple.freedom - fit.freedom, 1) * fit.scatter**2:
+        noise = 2 * max(simple.freedom - fit.freedom, 1) * fit.scatter**2
+        if simple.converged and simple.misfit - fit.misfit < noise:
             fit = simple
     if sample is points:
         return fit
@@ -100,8 +105,22 @@ def held_out(shape: Shape, points: Points, groups: NDArray[Any], most_folds: int
         kept = points.part(folds != fold).sample()
         if not len(kept) or len(kept) < needed_points(shape(kept.x, kept.y, kept.quantity)) - 1:
             return None
-        errors[folds == fold] = fit_form(shape, kept).errors(points.part(folds == fold))
+        if not (fit := fit_form(shape, kept)).converged:
+            return None
+        errors[folds == fold] = fit.errors(points.part(folds == fold))
     return HeldOut(np.abs(errors), int(ranks.max()) + 1) if np.isfinite(errors).all() else None
+
+
+def outlier(shape: Shape, points: Points, fit: Fit) -> int | None:
+    """The one point, if any, that neither its error bar nor the scatter of the rest explains."""
+    worst = int(fit.surprises.argmax())
+    if fit.freedom < 3.5 or fit.surprises[worst] < 3**2:
+        return None
+    rest = fit_form(shape, points.part(np.arange(len(points)) != worst))
+    # In one sound table of a hundred, some point is this far out.
+    chance = stdtrit(rest.freedom, 1 - 0.005 / len(points))
+    far = fit.misfit - rest.misfit > max(chance * rest.scatter, 3) ** 2
+    return worst if far and rest.converged else None
 
 
 def _pruned(form: Form, points: Points, zeros: frozenset[str]) -> Fit:
@@ -145,7 +164,9 @@ def _solve(form: Form, points: Points, zeros: frozenset[str], earlier: Fit | Non
     centre = np.array([np.log(item.start) if item.positive else item.start for item in items])
     firmness = 1 / np.array([item.spread for item in items])
     scatter = earlier.scatter if earlier else 1.0
-    weights, count = 1 / (points.sigma * scatter), len(points)
+    count = len(points)
+    # One or two small error bars must not outweigh all the rest.
+    weights = 1 / (np.maximum(points.sigma, np.sort(points.sigma)[min(2, count // 2)]) * scatter)
     target = points.y if points.absolute else np.log(points.y)
 
     def evaluate(solution: Floats, by: list[str]) -> tuple[Any, dict[str, Any]]:
@@ -170,16 +191,27 @@ def _solve(form: Form, points: Points, zeros: frozenset[str], earlier: Fit | Non
 
     start = earlier.solution[[earlier.names.index(name) for name in names]] if earlier else centre
     with np.errstate(all="ignore"):
-        solution, _, found, _, _ = leastsq(
-            residuals, start, Dfun=jacobian, col_deriv=True, full_output=True, ftol=1e-7, maxfev=200
+        solution, _, found, _, flag = leastsq(
+            residuals,
+            start,
+            Dfun=jacobian,
+            col_deriv=True,
+            full_output=True,
+            ftol=1e-7,
+            maxfev=_MOST_EVALUATIONS,
         )
         slopes = jacobian(solution)[:, :count]
     information = slopes @ slopes.T
     misfit = float(found["fvec"][:count] @ found["fvec"][:count]) * scatter**2
-    freedom = count - float(np.trace(_inverse(information, firmness) @ information))
+    leverages = np.einsum("ip,ip->p", slopes, _inverse(information, firmness) @ slopes)
+    freedom = count - float(leverages.sum())
+    surprises = (found["fvec"][:count] * scatter) ** 2 / np.maximum(1 - leverages, 1e-3)
     seen = max(np.sqrt(misfit / freedom), form.least_scatter) if freedom > 0.5 else 1.0
     covariance = _inverse(information * (scatter / seen) ** 2, firmness)
-    return Fit(formula, names, positive, solution, covariance, misfit, freedom, seen)
+    converged = flag in _CONVERGED
+    return Fit(
+        formula, names, positive, solution, covariance, misfit, freedom, seen, converged, surprises
+    )
 
 
 def _inverse(information: Floats, firmness: Floats) -> Floats:

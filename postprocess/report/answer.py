@@ -64,6 +64,10 @@ class Card:
 
     @property
     def caution(self) -> str:
+        return " ".join(filter(None, [*self.fitted.law.notes, self._untested_corner]))
+
+    @property
+    def _untested_corner(self) -> str:
         """The range is a box, of which the fitted cases may not fill every corner."""
         rows = holding(self.group.rows, self.fitted.law.quantity)
         rows = sound(rows, self.fitted.law.quantity)

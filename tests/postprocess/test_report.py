@@ -4,6 +4,7 @@ import html
 import json
 import math
 import re
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ import pytest
 from corruflow.errors import InputError
 from corruflow.files import read_json, write_json
 from corruflow.geometry.chevron import Chevron
+from corruflow.geometry.domains import Band
 from corruflow.geometry.fins.offset_strip import OffsetStripFin
 from corruflow.geometry.fins.plain import PlainFin
 from corruflow.models.atlas import ATLAS
@@ -201,6 +203,21 @@ def as_python(line):
     }.items():
         text = text.replace(seen, meant)
     return re.sub(r"(?<=[\w)]) (?=[\w(])", "*", re.sub("<.*?>", "", text))
+
+
+@pytest.mark.filterwarnings("ignore::corruflow.RangeWarning")
+def test_bands_of_whole_rows_are_one_sweep_of_angles_and_a_held_power_is_said(tmp_path):
+    rows = []
+    for angle, reynolds in product((30, 45, 55, 65), (5, 20, 80, 250)):
+        case = Case(
+            surface=plate(angle), domain=Band(width=3 * plate(angle).span), reynolds=reynolds
+        )
+        rows.append(row(plate(angle), reynolds) | case.columns() | {"prandtl": 500 / reynolds})
+    page = report(tmp_path, rows)
+    assert "contact rows 3" in words(page) and "power of prandtl is held at 1/3" in words(page)
+    drawn = charts(page)
+    assert not any("width" in title for title in drawn)
+    assert sum(trace["mode"] == "lines" for trace in drawn["Darcy friction factor by angle"]) == 4
 
 
 def test_each_equation_as_printed_gives_the_values_of_its_law():
