@@ -1,5 +1,6 @@
 """Fit the atlas's laws to its table: first of equal sines, then the corrections for others."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,10 +14,10 @@ from corruflow.geometry.chevron.surface import PITCH_OVER_USUAL_CONTACT
 from corruflow.models.atlas import NAME
 from corruflow.models.atlas.forms import ENDLESS, SIZES, atlas_form, correction_form, evaluated
 from corruflow.models.formula import simplified
-from corruflow.models.law_forms import Floats, Variables
+from corruflow.models.law_forms import Floats, Shape, Variables
 from corruflow.postprocess.fits.entries import describe, rounded
 from corruflow.postprocess.fits.laws import CHEVRON_CONVENTIONS, FORMAT
-from corruflow.postprocess.fits.regression import Points, Shape, fit_form, held_out
+from corruflow.postprocess.fits.regression import Points, fit_form, held_out
 from corruflow.postprocess.quantities import UNCERTAINTIES, sound
 
 QUANTITIES = ("friction_darcy", "nusselt", "mass_transfer_ratio")
@@ -111,16 +112,18 @@ def _sound(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
     return rows if quantity == "nusselt" else rows.drop_duplicates("case")
 
 
-def _fitted(shape: Shape, rows: pd.DataFrame, quantity: str) -> tuple[Entry, Points, Floats]:
-    """The law, its points, and each one's error when its plate is left out."""
-    points = points_of(rows, quantity)
+def _fitted(shape: Shape, rows: pd.DataFrame, points: Points) -> tuple[Entry, Floats]:
+    """The law, and each point's error when its plate is left out."""
     tested = held_out(shape, points, rows.groupby(_PLATE, dropna=False).ngroup().to_numpy(), _FOLDS)
-    assert tested is not None
-    return describe(fit_form(shape, points), points, tested, points.sigma), points, tested.errors
+    fit = fit_form(shape, points)
+    if tested is None or not fit.converged:
+        raise RuntimeError(f"a fit of the atlas's {points.quantity} did not converge")
+    return describe(fit, points, tested, points.sigma), tested.errors
 
 
 def _of_equal_sines(rows: pd.DataFrame, quantity: str) -> Entry:
-    entry, points, errors = _fitted(atlas_form, rows, quantity)
+    points = points_of(rows, quantity)
+    entry, errors = _fitted(atlas_form, rows, points)
     x, unsteady = points.x, (rows["model"] == "resolved").to_numpy()
     heat = ["prandtl"] * (quantity == "nusselt")
     solved = {name: x[name][unsteady].max() for name in ("width_over_pitch", *heat)}
@@ -138,14 +141,17 @@ def _of_equal_sines(rows: pd.DataFrame, quantity: str) -> Entry:
 
 
 def _corrected(entry: Entry, kind: str, rows: pd.DataFrame) -> Entry:
-    factor, points, errors = _fitted(partial(correction_form, kind=kind), rows, entry["quantity"])
-    (law, _, where), (times, _, more) = (e["formula"].partition(" where ") for e in (entry, factor))
-    definitions = "; ".join(dict.fromkeys(f"{where}; {more}".split("; ")))
+    """`rows` hold each plate's value over its twin's, whose error of the grids it shares."""
+    points = points_of(rows, entry["quantity"])
+    x = {**points.x, **{k: np.full(len(points), v) for k, v in entry["coefficients"].items()}}
+    points = replace(points, x=x, y=points.y * simplified(entry["formula"]).evaluate(x)[0])
+    shape = partial(correction_form, kind=kind, law=entry["formula"])
+    factor, errors = _fitted(shape, rows, points)
     own, added = entry["uncertainty"], factor["uncertainty"]
     size, past = evaluated(SIZES[kind], points.x), evaluated("reynolds / onset", points.x) > 1
     bands = _band(np.array([~past, past]), errors / size, points.sigma / size)
     return entry | {
-        "formula": f"({law}) * {times} where {definitions}",
+        "formula": factor["formula"],
         **{name: entry[name] | factor[name] for name in ("coefficients", "intervals")},
         "uncertainty": own
         | {

@@ -1,7 +1,9 @@
 """The shipped table, the laws fitted to it, and their use."""
 
+import copy
 import json
 import runpy
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -84,10 +86,37 @@ def test_its_bands_hold_a_separately_meshed_model(angle, reynolds, darcy, share)
 def test_more_flow_loses_more_pressure_and_passes_more_heat():
     flows, plates = np.geomspace(1, 4000, 200), drawn()
     assert (np.diff(np.log(friction(flows, **plates) * flows**2)) > 0).all()
-    for prandtl, dip in ((0.7, 0.15), (7, 0.05), (100, 0.05), (1000, 0.15)):  # as the manual says
-        heat = np.log(nusselt(flows, prandtl=prandtl, **plates))
-        assert (heat > np.maximum.accumulate(heat, axis=1) - dip).all()
+    others = {}, {"second_angle": plates["angle"][::-1]}, {"flat_fraction": 0.3}
+    for prandtl, other in product((0.7, 7, 100, 1000), others):
+        assert (np.diff(nusselt(flows, prandtl=prandtl, **plates, **other)) > 0).all()
     assert (abs(ratio(flows, **plates) - 0.5) <= 0.5).all()
+
+
+@pytest.mark.filterwarnings("ignore::corruflow.RangeWarning")
+@pytest.mark.parametrize("seed", range(5))
+def test_no_refit_could_make_nu_fall(seed):
+    law, random = copy.copy(nusselt), np.random.default_rng(seed)
+    law.coefficients = {k: v + random.normal(0, 0.03) for k, v in nusselt.coefficients.items()}
+    plates = drawn(50) | {"prandtl": np.geomspace(0.7, 1000, 50)[:, None]}
+    heat = law(np.geomspace(1, 20_000, 200), **plates, second_angle=30, flat_fraction=0.1)
+    assert (np.diff(heat) > 0).all()
+
+
+def test_the_side_cut_shows_in_a_narrow_plate_and_not_in_a_wide_one():
+    def over_neighbours(rows):
+        widths = 2 * Chevron(**PLATE).span * (rows + np.array([0, 0.5, 1]))
+        whole, cut, next_whole = friction(20, width=widths, **PLATE)
+        return cut / np.sqrt(whole * next_whole) - 1
+
+    assert 0.05 < over_neighbours(4) < 0.1
+    assert abs(over_neighbours(10)) < 0.003
+
+
+def test_a_wider_plate_loses_less_pressure_at_the_same_flow():
+    widths, plates = np.geomspace(0.084, 0.5, 400), drawn()
+    for reynolds in (20, 300, 4000):
+        flows = reynolds * widths[0] / widths
+        assert (np.diff(friction(flows, **plates | {"width": widths}) * flows**2) < 0).all()
 
 
 def test_the_ways_to_state_a_plate_agree():
