@@ -134,15 +134,18 @@ class Case:
     def mesh_folder(self, out: Path) -> Path:
         return out / "meshes" / self.geometry_name
 
+    def dimensions(self) -> dict[str, Any]:
+        """The columns of its surface and its domain."""
+        rows = self.surface.rows_in(self.domain)
+        return self.surface.columns() | self.domain.columns() | ({"rows": rows} if rows else {})
+
     def columns(self) -> dict[str, Any]:
         """The columns of results.csv that are known before solving."""
         return {
             "case": self.name,
             "kind": self.surface.kind,
             "domain": self.domain.kind,
-            **self.surface.columns(),
-            **self.domain.columns(),
-            **({"rows": rows} if (rows := self.surface.rows_in(self.domain)) else {}),
+            **self.dimensions(),
             "reynolds": self.reynolds,
             "model": self.flow_model,
             "resolution": self.resolution,

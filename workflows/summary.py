@@ -23,9 +23,12 @@ _TEXTS = ("model", "status", "structure")
 
 
 def results_frame(cases: Sequence[Case], out: Path) -> pd.DataFrame:
-    rows = [row for case in cases for row in rows_of(case, out) or _lost(case, out)]
+    # A row that an earlier release stored lacks the dimensions that are newer.
+    rows = [
+        case.dimensions() | row for case in cases for row in rows_of(case, out) or _lost(case, out)
+    ]
     surfaces = dict.fromkeys(name for case in cases for name in case.surface.columns())
-    domains = dict.fromkeys(name for case in cases for name in case.domain.columns())
+    domains = dict.fromkeys(name for case in cases for name in case.dimensions())
     dimensions = [name for name in surfaces | domains if name not in _AFTER_DIMENSIONS]
     names = dict.fromkeys([*_FIRST, *dimensions, *_AFTER_DIMENSIONS])
     extra = sorted({name for row in rows for name in row} - {*names, "note"})
