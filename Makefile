@@ -1,8 +1,6 @@
 BIN := .venv/bin
-PACKAGES := $(shell sed -n 's/^"corruflow\.[a-z]*" = "\(.*\)"/\1/p' pyproject.toml)
-TREE := build/tree
 
-.PHONY: setup demo test test-conda quick docs lint tree types
+.PHONY: setup demo test test-conda quick docs lint types
 
 setup:
 	@bash envs/setup.sh
@@ -24,23 +22,15 @@ quick: setup
 	$(MAKE) lint types
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not external"
 
-docs: setup tree
+docs: setup
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
-# mypy, import-linter and mkdocstrings do not follow setuptools' package-dir, so lay the package
-# out in links.
-tree:
-	@mkdir -p $(TREE)/corruflow
-	@cp -rsf "$(CURDIR)"/core/* $(foreach name,$(PACKAGES),"$(CURDIR)"/$(name)) $(TREE)/corruflow
-	@find $(TREE) -name __pycache__ -prune -exec rm -rf {} +
-	@find $(TREE) -xtype l -delete
+types:
+	MYPYPATH=tests/core $(BIN)/mypy -p corruflow -m public_types
 
-types: tree
-	MYPYPATH=$(TREE):tests/core $(BIN)/mypy -p corruflow -m public_types
-
-lint: tree
+lint:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PYTHONPATH=$(TREE) $(BIN)/lint-imports
+	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check --line-length 100 Snakefile workflows
 	SLURM_CONF=/dev/null $(BIN)/snakemake --lint --configfile studies/demo.yaml --directory build/lint

@@ -59,8 +59,8 @@ look_for_openfoam() {
 import runpy, shutil, sys, types
 
 sys.modules["corruflow"] = types.ModuleType("corruflow")
-sys.modules["corruflow"].__path__ = ["core"]
-installation = runpy.run_path("solver/installation.py")
+sys.modules["corruflow"].__path__ = ["corruflow"]
+installation = runpy.run_path("corruflow/solver/installation.py")
 try:
     found = installation["find_openfoam"]()
     sys.exit(5 if not shutil.which("gcc") and not found.function_objects_work() else 0)
@@ -131,7 +131,7 @@ set_up_system() {
     fi
     case $status in
         0) ;;
-        5) install_packages gcc ;; # for solver/sha1_overflow.c
+        5) install_packages gcc ;; # for corruflow/solver/sha1_overflow.c
         *) stop "$problem" ;;
     esac
 }

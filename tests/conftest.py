@@ -1,14 +1,21 @@
-import tomllib
+import shutil
 from pathlib import Path
 
 import pytest
 
 
 @pytest.fixture(scope="session")
-def source_folders():
-    """The folder of each top-level package."""
-    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())
-    return project["tool"]["setuptools"]["package-dir"]
+def copy_source():
+    """Copies what a build needs into a folder, with the package's links as links."""
+
+    def copy(folder):
+        checkout, litter = Path(__file__).parents[1], shutil.ignore_patterns("__pycache__")
+        for name in ("corruflow", "geometry", "postprocess", "workflows"):
+            shutil.copytree(checkout / name, folder / name, symlinks=True, ignore=litter)
+        for name in ("pyproject.toml", "README.md", ".gitignore"):
+            shutil.copy(checkout / name, folder)
+
+    return copy
 
 
 @pytest.fixture(scope="session", autouse=True)

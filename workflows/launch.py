@@ -20,8 +20,8 @@ from corruflow.errors import CorruflowError
 from corruflow.inputs.study import load_study
 from corruflow.workflows import logs, progress
 from corruflow.workflows.jobs import die_with_parent
-from corruflow.workflows.output import WORK
-from corruflow.workflows.session import PLANNED, SUMMARIES, Session
+from corruflow.workflows.output import SUMMARIES, WORK
+from corruflow.workflows.session import PLANNED, Session
 from corruflow.workflows.site import choose_site
 
 if TYPE_CHECKING:

@@ -25,7 +25,6 @@ from corruflow.workflows.session import (
     JOB_SCRIPT,
     PLANNED,
     SCHEDULE,
-    SUMMARIES,
     Session,
     conclude,
 )
@@ -65,7 +64,7 @@ class Run:
     def targets(self, _: Any) -> list[str]:
         if not self._has_study:
             raise WorkflowError("Name a study: snakemake --configfile STUDY --directory DIR")
-        return [] if self.schedule.up_to_date else [*self.work, *SUMMARIES]
+        return [] if self.schedule.up_to_date else [*self.work, *output.SUMMARIES]
 
     @property
     def work(self) -> list[str]:

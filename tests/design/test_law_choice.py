@@ -196,4 +196,4 @@ def errors(page, start, end, column):
 def test_the_gaps_are_those_of_the_manuals_comparisons(key, where):
     found = errors(*where)
     expected = min(found), max(found), np.median(np.abs(found))
-    assert GAPS[key] == approx(expected, abs=0.0051), "update models/measured_gap.py"
+    assert GAPS[key] == approx(expected, abs=0.0051), "update corruflow/models/measured_gap.py"

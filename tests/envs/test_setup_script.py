@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[2]
 @pytest.fixture
 def checkout(tmp_path):
     folder = tmp_path / "my checkout"
-    for part in ("envs", "core", "solver"):
+    for part in ("envs", "corruflow"):
         shutil.copytree(ROOT / part, folder / part, ignore=shutil.ignore_patterns("__pycache__"))
     (tmp_path / "bin").mkdir()
     return folder

@@ -1,5 +1,4 @@
 import os
-import shutil
 import subprocess
 import sys
 import sysconfig
@@ -15,13 +14,10 @@ CHECKOUT = Path(__file__).parents[2]
 
 
 @pytest.fixture(scope="module")
-def clone(tmp_path_factory, source_folders):
+def clone(tmp_path_factory, copy_source):
     """A repository of the work tree as it stands, with only what git would take."""
     folder = tmp_path_factory.mktemp("clone")
-    for name in source_folders.values():
-        shutil.copytree(CHECKOUT / name, folder / name)
-    for name in ("pyproject.toml", "README.md", ".gitignore"):
-        shutil.copy(CHECKOUT / name, folder)
+    copy_source(folder)
     git = ["git", "-c", "user.name=test", "-c", "user.email=test@localhost"]
     for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--message=All"]):
         subprocess.run(

@@ -20,8 +20,8 @@ def fingerprint(openfoam: OpenFoam, programs: Iterable[str]) -> str:
     """It is the same wherever the build lies, and differs on another kind of processor."""
     found: dict[Path, None] = {}
     for program in programs:
-        if path := openfoam.which(program):
-            _add_program(openfoam, Path(path), found)
+        if place := openfoam.which(program):
+            _add_program(openfoam, Path(place), found)
     for path in list(found):
         if path.name == "libfiniteVolume.so":
             found[path.with_name(_LOADED_ON_DEMAND)] = None

@@ -16,7 +16,8 @@ from corruflow.solver.physics import RANS_MODELS
 
 _FRICTION, _RATIO, _NUSSELT = "friction_darcy", "mass_transfer_ratio", "nusselt"
 _DUCT_TRANSITION = 2300
-MOST_MOMENTUM_IMBALANCE = 0.02
+_MOMENTUM_WITHIN, _MOMENTUM_WITHIN_AT_EDGES = 0.02, 0.05
+"""Well above what sound cases show. At sharp edges the solver's own stress differs from ours."""
 _BALANCED_WITHIN = {"mass": 1e-3, "tracer": 1e-3, "energy": 0.01}
 _LEFT_BY_A_TIME_STEP = {"mass": 0.009, "tracer": 0, "energy": 0.01}
 _UNEVEN_GRIDS = {
@@ -176,7 +177,8 @@ def _assess_momentum(series: GridSeries) -> Assessment:
     numbers = series.finest.numbers
     imbalance = abs(numbers["unbalanced_friction"] / numbers["friction"])
     found = Assessment({"momentum_imbalance": imbalance})
-    if imbalance > MOST_MOMENTUM_IMBALANCE:
+    sharp = series.case.surface.sharp_edges
+    if imbalance > (_MOMENTUM_WITHIN_AT_EDGES if sharp else _MOMENTUM_WITHIN):
         text = (
             f"the force on the walls is {imbalance:.1%} off the force that drives the flow, so "
             "the solver has not solved the equations that it was given"

@@ -17,6 +17,7 @@ from corruflow.solver.state import State, StateReader, files_of_time, rank_folde
 FLOW, DISTURBED = "flow", "disturbed"
 """The runs that solve the flow. Any other run is named after its scalar."""
 _RECORD, _MEAN = "solved.json", "mean.npz"
+_STORED = ("numbers", "noise", "seconds", "details")
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ class RunStore:
         if record is not None and not records.changed_files(folder, record.get("files", {})):
             with suppress(KeyError):
                 return RunResult(
-                    *(record[key] for key in ("numbers", "noise", "settled", "seconds", "details")),
+                    **{key: record[key] for key in _STORED},
+                    converged=record["settled"],
                     has_checksums=records.CHECKSUM in record,
                 )
         if (folder / _RECORD).exists():
@@ -72,7 +74,7 @@ class RunStore:
     def save(self, run: str, result: RunResult) -> RunResult:
         """Record the run with the files that it has left. Returns it as `load` will give it."""
         folder, result = self.folder(run), replace(result, details=_plain(result.details))
-        record = {key: getattr(result, key) for key in ("numbers", "noise", "seconds", "details")}
+        record = {key: getattr(result, key) for key in _STORED}
         record["settled"] = result.converged  # its name in format 1
         files = [path for name in (_MEAN, "fields.vtu") if (path := folder / name).exists()]
         if (folder / "system").exists():
