@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Run a command in the environment of environment.yml, with the checkout installed as it stands.
+# Run a command in the environment of environment.yml, with the checkout installed as editable.
 # The environment is kept in build/conda, and is made anew when its files change.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd -P)
@@ -18,16 +18,13 @@ else
     exit 1
 fi
 
-# setuptools would pack whatever an earlier build has left.
-rm -rf "$root/build/lib"
-wanted=$(echo "$prefix" | cat - "$root"/envs/{environment.yml,requirements.lock} | sha256sum)
-if [[ $(cat "$prefix/made-from" 2>/dev/null) == "$wanted" ]]; then
-    "$prefix/bin/python" -m pip install --quiet --disable-pip-version-check --root-user-action=ignore \
-        --no-deps --no-build-isolation --force-reinstall "$root"
-else
+wanted=$(echo "$prefix" | cat - "$root"/envs/{environment.yml,requirements.lock} "$root/pyproject.toml" | sha256sum)
+if [[ $(cat "$prefix/made-from" 2>/dev/null) != "$wanted" ]]; then
     echo "Making build/conda from envs/environment.yml" >&2
-    rm -rf "$prefix"
+    rm -rf "$prefix" "$root/build/lib" # setuptools would pack whatever an earlier build has left
     "$tool" "${create[@]}" --quiet --prefix "$prefix" --file "$root/envs/environment.yml" >&2
+    "$prefix/bin/python" -m pip install --quiet --disable-pip-version-check --root-user-action=ignore \
+        --no-deps --no-build-isolation --editable "$root" >&2
     echo "$wanted" >"$prefix/made-from"
 fi
 unset CORRUFLOW_OPENFOAM

@@ -263,7 +263,9 @@ def _find_parallel_pstream(openfoam: OpenFoam) -> list[str]:
     # Of several, only that of the MPI in use can work.
     family = openfoam.environment.get("FOAM_MPI", "").removeprefix("sys-").partition("-")[0]
     real.sort(key=lambda path: family not in path.parent.name)
-    return [str(path) for path in real[:1]]
+    # It takes symbols from the core library, without which a wrapper script would not start.
+    core = [path.resolve() for path in loaded if path.name == "libOpenFOAM.so"]
+    return [str(path) for path in (real[0], *core)] if real else []
 
 
 def _output(command: list[str], environment: dict[str, str], folder: Path | None = None) -> str:

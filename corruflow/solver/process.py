@@ -100,6 +100,8 @@ def follow(
         command = ["mpirun", "-np", str(ranks), "env", *settings, proven, *options, "-parallel"]
         own = {"PWD": str(folder.resolve()), _MARK: mark}  # mpirun tells PWD to the other nodes
     log_path, started = folder / f"log.{program}", time.monotonic()
+    # No stored file may hold this machine's paths.
+    installed_at = environment.get("WM_PROJECT_DIR") and f"{environment['WM_PROJECT_DIR']}/"
     with log_path.open("w", encoding="utf-8") as log, _guard(mark) as guard:
         process = subprocess.Popen(
             command,
@@ -112,7 +114,7 @@ def follow(
         try:
             ticked = started
             for line in _lines(process):
-                log.write(line)
+                log.write(line.replace(installed_at, ".../") if installed_at else line)
                 if line:
                     yield line
                 if (now := time.monotonic()) - ticked >= _TICK:

@@ -124,7 +124,7 @@ def test_the_doctor_proves_every_part_here():
     found = {check.part: check for check in corruflow.doctor()}
     assert found.pop("Slurm").status == "untried"
     assert {part: check.detail for part, check in found.items() if check.status != "ok"} == {}
-    assert "two ranks gave f Re = 14.2" in found["MPI"].detail
+    assert re.fullmatch(r"two ranks: at most 0\.0\d% off the known answers", found["MPI"].detail)
 
 
 def test_the_doctor_names_what_is_wrong_and_what_depends_on_it(tmp_path, monkeypatch, capsys):
@@ -136,5 +136,5 @@ def test_the_doctor_names_what_is_wrong_and_what_depends_on_it(tmp_path, monkeyp
     assert main(["doctor", "--slurm"]) == 1
     said = capsys.readouterr().out
     assert re.search(r"failed +OpenFOAM .*openfoam.org line, which is not supported", said)
-    assert re.search(r"untried +solver .*needs gmsh and OpenFOAM", said)
+    assert re.search(r"untried +solver .*needs OpenFOAM", said)
     assert re.search(r"failed +Slurm +sbatch is not on PATH", said)

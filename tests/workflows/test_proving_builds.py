@@ -109,7 +109,7 @@ def test_a_build_is_known_by_the_content_of_its_libraries(bench, monkeypatch):
         return fingerprint(find_openfoam(), ["simpleFoam"])
 
     loaded = find_openfoam().libraries_of(shutil.which("simpleFoam"))
-    own = shutil.copy(next(p for p in loaded if p.name == "libfvOptions.so"), bench.folder)
+    own = shutil.copy(next(p for p in loaded if p.name == "libgcc_s.so.1"), bench.folder)
     monkeypatch.setenv("LD_PRELOAD", own)
     before = now()
     assert now() == before
