@@ -17,6 +17,8 @@ _STOPPED_FROM_OUTSIDE = {
     signal.SIGXCPU,
 }
 _OVERFLOW = re.compile(r"sigFpe::sigHandler|signal:? (8\b|Floating point)", re.IGNORECASE)
+_SIGNAL_OF_A_RANK = re.compile(r"(?:EXIT STRING: .*\(signal|KILLED BY SIGNAL:) (\d+)")
+"""In the words of MPICH and of Intel MPI, whose exit status does not add 128."""
 _NO_MEMORY = re.compile(r"bad_alloc|[Oo]ut of memory|oom.kill")
 _FATAL_MESSAGE = re.compile(r"FOAM FATAL (?:IO )?ERROR.*?(?=FOAM (?:parallel|exit|abort)|\Z)", re.S)
 _NOT_NUMERICAL = re.compile(r"FOAM FATAL IO ERROR|MPI_[A-Za-z]+|Pstream")
@@ -42,8 +44,11 @@ def blame_the_machine(program: str, status: int, log: Path, *, ranks: int) -> No
     # This comes first, since a launcher kills the other ranks when one has failed.
     if ended_by == signal.SIGFPE or _OVERFLOW.search(said) or _gave_up(program, said):
         return
+    if "FOAM FATAL" not in said and (named := _SIGNAL_OF_A_RANK.search(said)):
+        ended_by = int(named[1])
     if ended_by in _STOPPED_FROM_OUTSIDE:
-        raise InterruptedError(errno.EINTR, f"{program} was killed; was it out of memory or time?")
+        problem = f"{program} was killed, through no fault of the case"
+        raise InterruptedError(errno.EINTR, f"{problem}; was it out of memory or time?")
     if _NO_MEMORY.search(said):
         raise OSError(errno.ENOMEM, f"{program} ran out of memory")
     last_words = said.rpartition("\nTime = ")[2]

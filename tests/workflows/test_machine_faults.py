@@ -13,7 +13,7 @@ from corruflow.simulation.case import Case
 from corruflow.simulation.solve import rows_of, solve_case
 from corruflow.solver.installation import find_openfoam
 
-pytestmark = [pytest.mark.external, pytest.mark.every_build]
+pytestmark = pytest.mark.external
 
 CASE = Case(surface=Chevron(angle=55, depth=2e-3, pitch=6e-3), reynolds=20, resolution="coarse")
 
@@ -28,6 +28,7 @@ CASE = Case(surface=Chevron(angle=55, depth=2e-3, pitch=6e-3), reynolds=20, reso
         ("simpleFoam", "kill -TERM $$", "was killed"),
     ],
 )
+@pytest.mark.every_build
 def test_a_fault_of_mpi_or_the_scheduler_is_no_result(bench, program, fault, said):
     bench.wrap(program, fault)
     with pytest.raises(OSError, match=said):
@@ -42,6 +43,7 @@ def test_a_rank_that_overflows_has_diverged(bench):
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.every_build
 def test_a_solver_s_own_fatal_error_is_the_case_s(bench, ranks):
     # OpenFOAM finds the wrong dimensions only within its first step, and then aborts its launcher.
     wrong = "s/^dimensions .*/dimensions [0 0 0 0 0 0 0];/"
@@ -52,6 +54,7 @@ def test_a_solver_s_own_fatal_error_is_the_case_s(bench, ranks):
     assert "FOAM FATAL ERROR" in next(bench.out.glob("cases/*/*/log.simpleFoam")).read_text()
 
 
+@pytest.mark.every_build
 def test_function_objects_are_mended_where_programs_may_not_run(bench, monkeypatch):
     """The stand-in has the fault unless the library has really been loaded."""
     (locked_down := bench.folder / "noexec").mkdir()
@@ -85,6 +88,7 @@ def test_a_disk_that_fills_under_the_solver_is_no_result(bench, ranks):
         subprocess.run(["umount", "--lazy", bench.out], check=True)
 
 
+@pytest.mark.every_build
 def test_a_site_s_collated_files_change_nothing(bench, reference, monkeypatch):
     monkeypatch.setenv("FOAM_FILEHANDLER", "collated")
     solve_case(CASE, bench.out, ranks=2)
