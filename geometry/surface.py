@@ -10,7 +10,7 @@ from corruflow.geometry.keys import Keyed, millimetres
 
 if TYPE_CHECKING:
     from corruflow.geometry.mesh.grid import Crossings, Grid
-    from corruflow.geometry.mesh.passage import Passage
+    from corruflow.geometry.mesh.passage import Motion, Passage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +33,9 @@ class Surface(Keyed, ABC):
 
     example: ClassVar[dict[str, str]] = {}
     """Typical values of the keys, as written in a study file, for `corruflow init`."""
+
+    has_crossed_furrows: ClassVar[bool] = False
+    """Whether it is a `Chevron`'s kind of passage, with Darcy's f and a law in cell variables."""
 
     @property
     @abstractmethod
@@ -89,6 +92,34 @@ class Surface(Keyed, ABC):
         """Whether the flow would drift sideways, were there no side walls to hold it."""
         return False
 
+    @property
+    def mean_furrow_angle(self) -> float:
+        """The mean angle of its furrows from the flow axis, in degrees, or 0 if it has none."""
+        return 0
+
+    @property
+    def furrow_flows(self) -> tuple[float, ...]:
+        """Where its two plates differ, the flow in a furrow of each, over the mean of both."""
+        return ()
+
+    @property
+    def metal_domain(self) -> type[Domain] | None:
+        """The domain in which its metal can be solved: `Cell` with `metal`, `Pair`, or None."""
+        return None
+
+    def metal(self, fluid: "Grid", level: int) -> "Passage":
+        """Mesh the metal beside a grid of the steady cell. Its roots on the plate lie at z = 0."""
+        raise NotImplementedError(f"a {self.kind} does not mesh its metal")
+
+    def metal_of_pair(self, level: int, thickness: float) -> tuple["Passage", "Passage", "Motion"]:
+        """Mesh a steady cell's spots and its upper sheet. The motion gives the channel beyond."""
+        raise NotImplementedError(f"a {self.kind} does not mesh its sheets")
+
+    @property
+    def developed_sheet_area(self) -> float:
+        """The area of the sheet that parts one cell from the next channel, in m²."""
+        return self.period * self.span
+
     def width_of_rows(self, rows: float) -> float:
         """The width, in m, of a band that holds so many rows of contacts."""
         raise InputError(f"counts contacts, which a {self.kind} lacks; give 'width'", "rows")
@@ -113,7 +144,9 @@ class Surface(Keyed, ABC):
 
     def check_domain(self, domain: Domain) -> None:
         """Refuse a domain that this surface cannot fill."""
-        if isinstance(domain, Plate | Pair):
+        if isinstance(domain, Plate) or (
+            isinstance(domain, Pair) and self.metal_domain is not Pair
+        ):
             raise InputError(
                 f"is {domain.kind!r}, which needs a chevron, not a {self.kind}", "kind"
             )

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.domains import Cell, Pair
 from corruflow.postprocess.grid_convergence import Estimate
 from corruflow.postprocess.mixing import MIXED
@@ -194,9 +193,9 @@ def _assess_ratio(series: GridSeries) -> Assessment:
         "mass_transfer_ratio_uncertainty": ratio.error,
         "structure": "helical" if ratio.value > 0.5 else "zigzag",
     }
-    if isinstance(surface := series.case.surface, Chevron) and surface.drifts:
+    if flows := series.case.surface.furrow_flows:
         # As much leaves each furrow as enters it from the other plate's.
-        for plate, flow in zip(("first", "second"), surface.furrow_flows, strict=True):
+        for plate, flow in zip(("first", "second"), flows, strict=True):
             found.columns[f"{plate}_{_RATIO}"] = ratio.value / flow
         found.columns["cross_flow"] = series.finest.numbers["cross_flow"]
     missed = series.case.resolution is None and not series.knows_ratio()

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 
 from corruflow.errors import InputError
-from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.domains import Cell
 from corruflow.simulation import resolution
 from corruflow.simulation.case import Case
@@ -116,8 +115,8 @@ def least_uncertainty(case: Case, level: int) -> float:
     if not (coarser and resolution.counts(case, coarser[-1])):
         return math.inf
     usual = resolution.least_error(case, level) * math.hypot(1, _USUAL_NOISE)
-    steep = isinstance(case.surface, Chevron) and case.surface.mean_angle > _STEEP_ANGLE
-    return max(usual, steep * _ERROR_OF_STEEP / level)
+    steep = case.surface.mean_furrow_angle > _STEEP_ANGLE
+    return max(usual, _ERROR_OF_STEEP / level) if steep else usual
 
 
 def expected_levels(case: Case, model: str) -> list[int]:

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from corruflow.errors import CaseError
-from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.domains import Pair
 from corruflow.geometry.export import export_regions
 from corruflow.geometry.mesh.faces import build_grid
@@ -58,11 +57,11 @@ def _system(runner: Runner, heating: Heating) -> System:
             raise CaseError("the metal's mesh has inverted cells")
         return Region(grid, share * ratio * diffusivity)
 
-    if isinstance(domain, Pair) and isinstance(surface, Chevron):
+    if isinstance(domain, Pair):
         spots, sheet, image = surface.metal_of_pair(level, domain.sheet_thickness)
         # The sheet and its image fill the same place, each on the grid of its own channel.
         return System([fluid, metal(spots), metal(sheet, 0.5)], image)
-    return System([fluid, metal(surface.metal(runner.grid, level))])  # type: ignore[attr-defined]
+    return System([fluid, metal(surface.metal(runner.grid, level))])
 
 
 def _bulk(system: System, found: Temperatures) -> float:
@@ -74,8 +73,8 @@ def _measured(runner: Runner, system: System, found: Temperatures) -> Numbers:
     """As `Monitor.heat_numbers` has them: the resistance is 1 / Nu."""
     fluid, walls, bulk = system.regions[0], system.wall_nodes[0], _bulk(system, found)
     per_area = fluid.diffusivity / runner.flow.diameter / found.needed
-    if system.image and isinstance(surface := runner.case.surface, Chevron):
-        sheet = surface.enlargement * surface.period * surface.span
+    if system.image:
+        sheet = runner.case.surface.developed_sheet_area
         return {
             "resistance": -2 * bulk * sheet * per_area,
             "balance": 2 * found.supplied[system.far_side].sum() / found.needed,

@@ -51,6 +51,7 @@ class Chevron(Surface):
     """
 
     kind = "chevron"
+    has_crossed_furrows = True
     example: ClassVar[dict[str, str]] = {
         "angle": "[30, 45, 55, 65]",
         "depth": "2 mm",
@@ -153,6 +154,18 @@ class Chevron(Surface):
     def mean_angle(self) -> float:
         """The mean of the two plates' angles, in degrees."""
         return self.angle if self.second_angle is None else (self.angle + self.second_angle) / 2
+
+    @property
+    def mean_furrow_angle(self) -> float:
+        return self.mean_angle
+
+    @property
+    def metal_domain(self) -> type[Domain]:
+        return Pair
+
+    @property
+    def developed_sheet_area(self) -> float:
+        return self.enlargement * self.period * self.span
 
     @property
     def drifts(self) -> bool:
@@ -317,7 +330,6 @@ class Chevron(Surface):
         return self._meshed(lattice, domain, level, symmetric and self._half_turns)
 
     def metal_of_pair(self, level: int, thickness: float) -> tuple[Passage, Passage, Motion]:
-        """Mesh a steady cell's spots and its upper sheet. The motion gives the channel beyond."""
         lattice = self._steady_lattice(Cell())
         beyond = Motion((self.period / 2, 2 * self.span, self.depth + thickness), (-1, -1, -1))
         return lattice.spots(level), lattice.sheet(level, thickness), beyond
@@ -363,10 +375,9 @@ class Chevron(Surface):
         return find_crossings(self._lattice, grid, domain)
 
     @property
-    def furrow_flows(self) -> tuple[float, float]:
-        """The flow in a furrow of the first plate and in one of the second, over their mean."""
+    def furrow_flows(self) -> tuple[float, ...]:
         excess = math.tan(math.radians(self._skew)) / math.tan(math.radians(self.mean_angle))
-        return 1 - excess, 1 + excess
+        return (1 - excess, 1 + excess) if self.drifts else ()
 
     @property
     def _skew(self) -> float:

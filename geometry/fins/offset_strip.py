@@ -103,7 +103,6 @@ class OffsetStripFin(SheetFin):
         return self._filled(domain, self._cell(level, columns, rows, height, symmetric=False))
 
     def metal(self, fluid: Grid, level: int) -> Passage:
-        """Mesh the metal beside a grid of the steady cell."""
         points, hexes = self._quarter(level, *self._runs, metal=True)
         return Passage(points=points, hexes=hexes, periods=(Motion((self.period, 0, 0)),))
 

@@ -111,7 +111,6 @@ class PerforatedFin(SheetFin):
         )
 
     def metal(self, fluid: Grid, level: int) -> Passage:
-        """Mesh the metal beside a grid of the steady cell."""
         points, hexes = self._column.quarter(level, metal=True)
         return Passage(points=points, hexes=hexes, periods=(Motion((self.period, 0, 0)),))
 

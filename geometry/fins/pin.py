@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from corruflow.errors import InputError
+from corruflow.geometry.domains import Cell, Domain
 from corruflow.geometry.fins.base import DUCT_ONSET, Fin
 from corruflow.geometry.fins.meshing import Run, from_wall, layers, mirrored_cell
 from corruflow.geometry.fins.metal import beneath
@@ -160,8 +161,11 @@ class PinFin(Fin):
             boundaries=() if self.plate_spacing else tuple(plane("empty", 2, z) for z in heights),
         )
 
+    @property
+    def metal_domain(self) -> type[Domain] | None:
+        return Cell if self.plate_spacing else None  # endless pins have no root
+
     def metal(self, fluid: Grid, level: int) -> Passage:
-        """Mesh the metal beside a grid of the steady cell."""
         ends = [(0, 0), (self.period, 0)] * self._staggered
         axes = np.array([(self.period / 2, self.span / 2), *ends])
 

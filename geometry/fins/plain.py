@@ -71,7 +71,6 @@ class PlainFin(SheetFin):
         )
 
     def metal(self, fluid: Grid, level: int) -> Passage:
-        """Mesh the metal beside a grid of the steady cell."""
         return half_sheets(fluid, self.thickness, level, [Motion((self.period, 0, 0))])
 
     def cell_count(self, level: int, *, symmetric: bool) -> int:

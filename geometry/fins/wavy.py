@@ -96,7 +96,6 @@ class WavyFin(SheetFin):
         )
 
     def metal(self, fluid: Grid, level: int) -> Passage:
-        """Mesh the metal beside a grid of the steady cell."""
         periods = [Motion((self.period, 0, 0)), Motion((0, self.pitch, 0))]
         return half_sheets(fluid, self.thickness, level, periods)
 

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from corruflow.errors import InputError
+from corruflow.geometry.registry import surface_class
 from corruflow.models.dimensions import SAME_ROWS, dimension_columns, rows_of_bands
 from corruflow.models.law_forms import Floats, levels
 
@@ -27,9 +30,12 @@ class Family:
     shared: dict[str, Any]
     """The kind, the domain and the keys that are text."""
 
-    @property
-    def is_chevron(self) -> bool:
-        return self.shared.get("kind") == "chevron"
+    @cached_property
+    def has_crossed_furrows(self) -> bool:
+        try:
+            return surface_class(self.shared.get("kind", "")).has_crossed_furrows
+        except InputError:  # the table names no kind, or one that is not installed
+            return False
 
     def geometries(self, rows: pd.DataFrame) -> "pd.Series[int]":
         """A number for each row's geometry, rising with its dimensions."""
@@ -57,7 +63,7 @@ class Family:
 
     def ratios(self, rows: pd.DataFrame) -> dict[str, Floats]:
         """A chevron's lengths over its pitch, since similar plates have the same law."""
-        if not (self.is_chevron and "pitch_m" in self.dimensions):
+        if not (self.has_crossed_furrows and "pitch_m" in self.dimensions):
             return {}
         lengths = [name for name in self.dimensions if name.endswith("_m")]
         return {

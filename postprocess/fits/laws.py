@@ -156,7 +156,7 @@ class _Subject:
 
 
 def _subjects(family: Family, friction: str | None) -> Iterator[_Subject]:
-    order = [friction] if friction else list(FRICTION)[:: 1 if family.is_chevron else -1]
+    order = [friction] if friction else list(FRICTION)[:: 1 if family.has_crossed_furrows else -1]
     given = [name for name in order if name in family.rows and family.rows[name].notna().any()]
     for quantity in [*given[:1], *_HEAT, _RATIO]:
         if quantity not in family.rows:
@@ -184,7 +184,7 @@ def _entries(subject: _Subject, *, crowded: bool) -> Iterator[Entry]:
     count = geometries.nunique()
     if count > 1 or subject.quantity == _RATIO:
         yield _attempt(subject, "general")
-    if subject.quantity in FRICTION and family.is_chevron:
+    if subject.quantity in FRICTION and family.has_crossed_furrows:
         yield _attempt(subject, "cell")
     if subject.quantity == _RATIO:
         return
@@ -366,7 +366,7 @@ def _applies_to(subject: _Subject) -> dict[str, Any]:
     own = surface_columns(kind) if kind and subject.is_computed else {}
     if not subject.is_computed:
         conventions = "those of the table"
-    elif family.is_chevron:
+    elif family.has_crossed_furrows:
         conventions = CHEVRON_CONVENTIONS
     else:
         conventions = "Re, f, Nu and j on hydraulic_diameter_m; smallest free area; wetted area"

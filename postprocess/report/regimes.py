@@ -1,6 +1,7 @@
 """Where the flow between crossed furrows is helical, and how its friction collapses."""
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -114,10 +115,10 @@ def _collapse(group: Group, entries: list[Entry], suffix: str) -> Chart:
     constants = entries[0]["coefficients"] if entries else None
     for colour, series in zip(COLOURS, group.series, strict=False):
         rows, surface = thinned(holding(series.rows, "friction_darcy"), 200), series.surface
-        if rows.empty or not isinstance(surface, Chevron):
+        if rows.empty or surface is None or not surface.has_crossed_furrows:
             continue
         try:
-            scales = cell_scales(surface, width=edge_width(series.first))
+            scales = cell_scales(cast(Chevron, surface), width=edge_width(series.first))
         except InputError:
             continue
         key = Key(series.label, colour, "swatch")
@@ -128,16 +129,16 @@ def _collapse(group: Group, entries: list[Entry], suffix: str) -> Chart:
             inside = flows.clip(low, high)
             chart.line(
                 inside,
-                cell_friction(inside, surface.mean_angle, **constants),
+                cell_friction(inside, surface.mean_furrow_angle, **constants),
                 [key, FITTED],
                 colour,
                 width=1.5,
             )
-        if surface.mean_angle < _PUBLISHED_BELOW:
+        if surface.mean_furrow_angle < _PUBLISHED_BELOW:
             inside = flows.clip(*_PUBLISHED_RANGE)
             chart.line(
                 inside,
-                cell_friction(inside, surface.mean_angle),
+                cell_friction(inside, surface.mean_furrow_angle),
                 [key, published],
                 colour,
                 published.mark,

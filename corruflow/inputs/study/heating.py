@@ -24,9 +24,9 @@ def _check_walls(case: Case) -> None:
         if isothermal:
             raise InputError("does not apply to a pair, whose sheets are solved", "flow.wall")
     elif case.conductivity_ratio:
-        if surface.kind == "chevron":
-            raise InputError("needs 'domain.kind: pair' for a chevron", _RATIO)
-        if not (hasattr(surface, "metal") and getattr(surface, "plate_spacing", None)):
+        if surface.metal_domain is Pair:
+            raise InputError(f"needs 'domain.kind: pair' for a {surface.kind}", _RATIO)
+        if surface.metal_domain is None:
             raise InputError("needs a built-in fin with a plate_spacing; remove it", _RATIO)
         if domain.kind != "cell":
             raise InputError(f"needs a cell, not a {domain.kind}; remove one of them", _RATIO)
