@@ -7,11 +7,12 @@ import numpy as np
 
 from corruflow.geometry.checks import checked_grid
 from corruflow.postprocess.monitors import monitor_for
+from corruflow.postprocess.quantities import FRICTION
 from corruflow.postprocess.settling import recent_range
+from corruflow.simulation.marching import march_until
 from corruflow.simulation.solve import rows_of, solve_case
 from corruflow.solver import dictionaries
 from corruflow.solver.foam_case import FoamCase
-from corruflow.solver.marching import march_until
 from corruflow.solver.physics import Flow
 from corruflow.solver.process import Meter
 from corruflow.solver.state import State
@@ -55,9 +56,7 @@ def _single_grid(case, level, relaxation, out):
         files,
         State({"U": np.zeros((count, 3)), "p": np.zeros(count)}),
         measure=monitor_for(case.surface, case.domain, grid, flow).flow_numbers,
-        enough=lambda past: (
-            recent_range(past.series("friction")) < 2e-4 * past.samples[-1]["friction"]
-        ),
+        enough=lambda past: recent_range(past.series(FRICTION)) < 2e-4 * past.samples[-1][FRICTION],
         checkpoint=out / "baseline.npz",
     )
-    return Run(np.array(history.series("friction")), meter.seconds, count)
+    return Run(np.array(history.series(FRICTION)), meter.seconds, count)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from corruflow.geometry.mesh.passage import Floats
+from corruflow.postprocess import quantities as q
 from corruflow.postprocess.observables import flux_of
 from corruflow.postprocess.through_flow import StripMonitor
 from corruflow.solver.conditions import inlet_values
-from corruflow.solver.marching import Numbers
 from corruflow.solver.physics import TRACER
 from corruflow.solver.state import State
 
@@ -23,24 +23,23 @@ class MixingMonitor:
     """The mixing index is 1 - s / s0, where s is the tracer's flow-weighted standard deviation."""
 
     monitor: StripMonitor
-    schmidt: float
 
-    def numbers(self, state: State) -> Numbers:
+    def numbers(self, state: State) -> q.Numbers:
         grid, tracer, flux = self.monitor.grid, state.cells[TRACER], flux_of(state)
         inlet = grid.faces_of("inlet")
         entering, rate = inlet_values(TRACER, grid, self.monitor.flow), self.monitor.flow_rate(flux)
-        diffusivity = self.monitor.flow.viscosity / self.schmidt
+        diffusivity = self.monitor.flow.diffusivity(TRACER)
         conductances = diffusivity * grid.sizes(inlet) / grid.wall_offsets(inlet)[1]
         diffusing = conductances * (entering - tracer[grid.owner[inlet]])
         brought = diffusing.sum() - flux[inlet] @ entering
         distance, unmixed = self._unmixed(state)
         return {
-            "mixing_index": float(1 - unmixed[-1]),
-            "mixing_rate": float(-np.log(1 - MIXED) / _mixing_length(distance, unmixed)),
-            "tracer_balance": float(
+            q.MIXING_INDEX: float(1 - unmixed[-1]),
+            q.MIXING_RATE: float(-np.log(1 - MIXED) / _mixing_length(distance, unmixed)),
+            q.TRACER_BALANCE: float(
                 rate * self.monitor.port_mean(state, TRACER, "outlet") / brought
             ),
-            "tracer_overshoot": float(max(tracer.max() - 1, -tracer.min(), 0)),
+            q.TRACER_OVERSHOOT: float(max(tracer.max() - 1, -tracer.min(), 0)),
         }
 
     def diffused_share(self, state: State) -> float:
@@ -50,7 +49,7 @@ class MixingMonitor:
         own, other = grid.owner[inner], grid.neighbour
         spacing = np.linalg.norm(grid.centres[own] - grid.centres[other], axis=1)
         squares = (grid.sizes(inner) / spacing) @ (tracer[own] - tracer[other]) ** 2
-        diffused = 2 * squares * self.monitor.flow.viscosity / self.schmidt
+        diffused = 2 * squares * self.monitor.flow.viscosity / self.monitor.flow.scalars[TRACER]
         entering = -flux_of(state)[inlet].sum() * self._spread(state, "inlet") ** 2
         lost = entering * (1 - self._unmixed(state)[1][-1] ** 2)
         return float(min(diffused / lost, 1)) if lost > 0 else 1.0

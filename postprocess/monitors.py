@@ -1,19 +1,40 @@
 """Everything that is measured on one grid of one case, whichever fields a state holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from corruflow.geometry.domains import Domain, Plate
 from corruflow.geometry.mesh.grid import Grid
+from corruflow.geometry.mesh.passage import Floats
 from corruflow.geometry.surface import Surface
+from corruflow.postprocess import quantities as q
 from corruflow.postprocess.mixing import MixingMonitor, residence_times
 from corruflow.postprocess.observables import Monitor
 from corruflow.postprocess.through_flow import PlateMonitor, StripMonitor
-from corruflow.solver.marching import History, Numbers
-from corruflow.solver.physics import TRACER, WASHOUT, Flow, temperature
+from corruflow.solver.physics import TRACER, WASHOUT, Flow
 from corruflow.solver.state import State
+
+
+@dataclass
+class History:
+    """What a solve has given so far."""
+
+    state: State
+    times: list[float] = field(default_factory=list)
+    samples: list[q.Numbers] = field(default_factory=list)
+    mean: State | None = None
+    """Of a time-resolved flow, weighted toward the end so that the start is forgotten."""
+    seconds: float = 0
+
+    def series(self, quantity: q.Quantity) -> list[float]:
+        return [sample[quantity] for sample in self.samples]
+
+    def evenly(self, quantity: q.Quantity) -> Floats:
+        """The series at equal intervals. Steps shorten when the flow is fast, and would bias it."""
+        times = np.linspace(self.times[0], self.times[-1], len(self.times))
+        return np.interp(times, self.times, self.series(quantity))
 
 
 def monitor_for(surface: Surface, domain: Domain, grid: Grid, flow: Flow) -> Monitor:
@@ -26,41 +47,40 @@ def monitor_for(surface: Surface, domain: Domain, grid: Grid, flow: Flow) -> Mon
 @dataclass(frozen=True)
 class Monitors:
     monitor: Monitor
-    prandtl: tuple[float, ...]
-    schmidt: float | None
 
     @property
     def mean_residence_time(self) -> float:
-        """The fluid's mean residence time."""
         return float(self.monitor.grid.volumes.sum()) / self.monitor.grid.flow_area
 
-    def measure(self, state: State, *, with_flow: bool) -> Numbers:
+    def measure(self, state: State, *, with_flow: bool) -> q.Numbers:
         """The numbers that are watched while the solver runs."""
         numbers = self.monitor.flow_numbers(state) if with_flow else {}
-        for prandtl in self.prandtl:
-            if temperature(prandtl) in state.cells:
-                numbers |= self.monitor.heat_numbers(state, prandtl)
+        for name in self.monitor.flow.temperatures:
+            if name in state.cells:
+                numbers |= self.monitor.heat_numbers(state, name)
         if TRACER in state.cells:
             numbers |= self._mixing.numbers(state)
         if WASHOUT in state.cells:
-            numbers[WASHOUT] = self._mixing.monitor.port_mean(state, WASHOUT, "outlet")
+            numbers[q.WASHED_OUT] = self._mixing.monitor.port_mean(state, WASHOUT, "outlet")
         return numbers
 
-    def describe(self, history: History, *, with_flow: bool) -> tuple[Numbers, dict[str, Any]]:
+    def describe(self, history: History, *, with_flow: bool) -> tuple[q.Numbers, dict[str, Any]]:
         """The numbers, profiles and maps that are taken once, at the end."""
         last, mean = history.state, history.mean or history.state
         numbers, details = {}, self.monitor.details(mean) if with_flow else {}
         if with_flow and isinstance(self.monitor, StripMonitor):
             numbers = self.monitor.derived_numbers(mean)
         if TRACER in last.cells:  # averaging in time would look like mixing
-            numbers["diffused_share"] = self._mixing.diffused_share(last)
+            numbers[q.DIFFUSED_SHARE] = self._mixing.diffused_share(last)
             details |= self._mixing.details(last)
         if WASHOUT in last.cells:
             times = np.array(history.times) / self.mean_residence_time
-            details["residence_time"] = residence_times(times, np.array(history.series(WASHOUT)))
+            details["residence_time"] = residence_times(
+                times, np.array(history.series(q.WASHED_OUT))
+            )
         return numbers, details
 
     @property
     def _mixing(self) -> MixingMonitor:
-        assert isinstance(self.monitor, StripMonitor) and self.schmidt, "a tracer needs an inlet"
-        return MixingMonitor(self.monitor, self.schmidt)
+        assert isinstance(self.monitor, StripMonitor), "a tracer needs an inlet"
+        return MixingMonitor(self.monitor)

@@ -12,8 +12,8 @@ import numpy as np
 
 from corruflow.geometry.mesh.grid import Crossings, Grid
 from corruflow.geometry.mesh.passage import Floats, Indices
+from corruflow.postprocess import quantities as q
 from corruflow.solver.conditions import wall_temperature
-from corruflow.solver.marching import Numbers
 from corruflow.solver.physics import Flow, temperature
 from corruflow.solver.state import State
 
@@ -38,43 +38,37 @@ class Monitor:
     flow: Flow
     crossings: Crossings | None
 
-    def flow_numbers(self, state: State) -> Numbers:
+    def flow_numbers(self, state: State) -> q.Numbers:
         flux, grid = flux_of(state), self.grid
         rate = self.flow_rate(flux)
         leaving = np.bincount(grid.owner, flux, len(grid.hexes))
         leaving -= np.bincount(grid.neighbour, flux[: len(grid.neighbour)], len(grid.hexes))
         numbers = {
-            "reynolds_achieved": self.flow.reynolds * rate / grid.flow_area,
+            q.REYNOLDS: self.flow.reynolds * rate / grid.flow_area,
             # The most that the flow rates through any two cross-sections differ.
-            "mass_imbalance": np.ptp(np.cumsum(leaving[self._downstream_order])) / rate,
+            q.MASS_IMBALANCE: np.ptp(np.cumsum(leaving[self._downstream_order])) / rate,
             **self._friction(state, rate),
         }
         if self.flow.sideways is not None:
-            numbers["cross_flow"] = self._periodic_rate(flux, axis=1) / rate
+            numbers[q.CROSS_FLOW] = self._periodic_rate(flux, axis=1) / rate
         if self.crossings is not None:
             staying = self.crossings.staying_flow.of(flux)[self._interior].sum()
             furrow = self.crossings.furrow_flow.of(flux)[self._interior].sum()
-            numbers["mass_transfer_ratio"] = 1 - staying / furrow
+            numbers[q.RATIO] = 1 - staying / furrow
         return {name: float(value) for name, value in numbers.items()}
 
-    def heat_numbers(self, state: State, prandtl: float) -> Numbers:
-        """For walls whose temperature rises evenly along the flow, by 1 K/m (H1).
-
-        The resistance is 1 / Nu: unlike Nu, it is linear in the field and starts from zero.
-        The lag is the time in which the flow would carry off the heat that the fluid lacks.
-        """
-        name, grid = temperature(prandtl), self.grid
-        field, diffusivity = state.cells[name], self.flow.viscosity / prandtl
+    def heat_numbers(self, state: State, name: str) -> q.Numbers:
+        """For walls whose temperature rises evenly along the flow, by 1 K/m (H1)."""
+        grid, field, diffusivity = self.grid, state.cells[name], self.flow.diffusivity(name)
         difference = self._wall_less_bulk(state, name)
         walls, conductances, wall_values, area = self._walls
         conducted = diffusivity * conductances @ (wall_values - field[grid.owner[walls]])
         carried = self._heat_carried_off(state, name, diffusivity)
+        resistance = difference * diffusivity * area / (carried * self.flow.diameter)
         return {
-            f"{name}/resistance": float(
-                difference * diffusivity * area / (carried * self.flow.diameter)
-            ),
-            f"{name}/balance": float(conducted / carried),
-            f"{name}/lag": float(grid.volumes @ (grid.centres[:, 0] - field) / carried),
+            q.RESISTANCE.of(name): float(resistance),
+            q.HEAT_BALANCE.of(name): float(conducted / carried),
+            q.LAG.of(name): float(grid.volumes @ (grid.centres[:, 0] - field) / carried),
         }
 
     def wall_maps(self, state: State, prandtl_numbers: Sequence[float]) -> dict[str, Floats]:
@@ -119,12 +113,11 @@ class Monitor:
         weights = state.cells["U"][:, 0] * self._heated_volumes
         return float(weights @ (self.grid.centres[:, 0] - state.cells[name]) / weights.sum())
 
-    def _friction(self, state: State, rate: float) -> Numbers:
+    def _friction(self, state: State, rate: float) -> q.Numbers:
         on_walls = self._force_on_walls(state) / self.grid.volumes.sum()
         return {
-            "friction": self.darcy(state.gradient, rate),
-            # The part of f that the walls do not take up. Unlike a ratio, it can be averaged.
-            "unbalanced_friction": self.darcy(state.gradient - on_walls, rate),
+            q.FRICTION: self.darcy(state.gradient, rate),
+            q.UNBALANCED_FRICTION: self.darcy(state.gradient - on_walls, rate),
         }
 
     def _force_on_walls(self, state: State) -> float:

@@ -9,10 +9,10 @@ import numpy as np
 from corruflow.geometry.domains import Plate
 from corruflow.geometry.mesh.passage import Floats, Indices
 from corruflow.geometry.surface import Surface
+from corruflow.postprocess import quantities as q
 from corruflow.postprocess.observables import Monitor, flux_of
 from corruflow.postprocess.sections import Sections
 from corruflow.solver.conditions import inlet_values
-from corruflow.solver.marching import Numbers
 from corruflow.solver.state import State
 
 DEVELOPED_WITHIN = 0.02
@@ -45,26 +45,29 @@ class StripMonitor(Monitor):
         values, flux = state.cells[name][self.grid.owner[faces]], flux_of(state)[faces]
         return float(values @ flux / flux.sum())
 
-    def derived_numbers(self, state: State) -> Numbers:
+    def derived_numbers(self, state: State) -> q.Numbers:
         """Those that make sense only in a settled or averaged field."""
         local, x = self._local_friction(state), self.sections.x
         departure = abs(local / local[self._developed].mean() - 1)[: self._developed.stop]
         outside = np.flatnonzero(departure > DEVELOPED_WITHIN)
-        return {"entrance_length_m": float(x[outside[-1]]) if len(outside) else 0.0}
+        return {q.ENTRANCE_LENGTH: float(x[outside[-1]]) if len(outside) else 0.0}
 
     def details(self, state: State) -> dict[str, Any]:
         x = self.sections.x - self.surface.period / 2
         local = {"x_m": x, "friction_darcy": self._local_friction(state)}
         return super().details(state) | {"local_friction": local}
 
-    def _friction(self, state: State, rate: float) -> Numbers:
-        overall = self.darcy(self.port_mean(state, "p", "inlet") / self.flow_length, rate)
+    def _friction(self, state: State, rate: float) -> q.Numbers:
+        overall = self._overall_friction(state, rate)
         developed = self._local_friction(state)[self._developed].mean()
-        numbers = {"friction": overall, "friction_developed": developed}
+        numbers = {q.FRICTION: overall, q.DEVELOPED_FRICTION: developed}
         if self.crossings is not None:  # a furrow passes a crossing in each half period
             cells = 2 * self.flow_length / self.surface.period
-            numbers["pressure_drop_in_cells"] = cells * overall / developed
+            numbers[q.DROP_IN_CELLS] = cells * overall / developed
         return numbers
+
+    def _overall_friction(self, state: State, rate: float) -> float:
+        return float(self.darcy(self.port_mean(state, "p", "inlet") / self.flow_length, rate))
 
     def _local_friction(self, state: State) -> Floats:
         """In the period that ends at each section."""
@@ -116,18 +119,17 @@ class PlateMonitor(StripMonitor):
         clear = (self.plate.length - self.plate.port_diameter) / 2
         return Sections.at(self.grid, x[abs(x - self.grid.length / 2) < clear])
 
-    def derived_numbers(self, state: State) -> Numbers:
+    def derived_numbers(self, state: State) -> q.Numbers:
         shares, widths = self._shares(state), np.diff(self._lanes) / self.plate.width
         uneven = (abs(shares - 1) > EVEN_WITHIN) @ widths
         # Beside each port the flow is still spreading or gathering, and no section spans it.
         beside_ports = 1 - len(uneven) * self.surface.period / self.plate.length
-        numbers = {"uneven_share": float(uneven.mean() * (1 - beside_ports) + beside_ports)}
+        numbers = {q.UNEVEN_SHARE: float(uneven.mean() * (1 - beside_ports) + beside_ports)}
         distance, crossed = self._crossed(state)
-        for percent in (90, 95):
-            if (reached := np.flatnonzero(crossed >= percent / 100)).size:
+        for share, quantity in q.CROSSING_LENGTHS.items():
+            if (reached := np.flatnonzero(crossed >= share)).size:
                 around = slice(max(reached[0] - 1, 0), reached[0] + 1)
-                found = np.interp(percent / 100, crossed[around], distance[around])
-                numbers[f"crossing_{percent}_m"] = float(found)
+                numbers[quantity] = float(np.interp(share, crossed[around], distance[around]))
         return numbers
 
     def details(self, state: State) -> dict[str, Any]:
@@ -141,10 +143,8 @@ class PlateMonitor(StripMonitor):
             "crossed": {"distance_m": distance, "share": crossed},
         }
 
-    def _friction(self, state: State, rate: float) -> Numbers:
-        return {
-            "friction": self.darcy(self.port_mean(state, "p", "inlet") / self.flow_length, rate)
-        }
+    def _friction(self, state: State, rate: float) -> q.Numbers:
+        return {q.FRICTION: self._overall_friction(state, rate)}
 
     @property
     def _developed(self) -> slice:

@@ -11,8 +11,8 @@ from typing import Any
 from corruflow.errors import SetupError
 from corruflow.simulation import proof, records
 from corruflow.simulation.case import NUMERICS_VERSION
+from corruflow.simulation.marching import is_earlier_checkpoint
 from corruflow.solver.installation import find_openfoam
-from corruflow.solver.marching import is_earlier_checkpoint
 from corruflow.workflows.software import recorded_versions
 
 _SOUND_VERSION = "v1912.200626"

@@ -6,19 +6,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from corruflow.geometry.domains import Cell, Pair
+from corruflow.postprocess import quantities as q
 from corruflow.postprocess.grid_convergence import Estimate
 from corruflow.postprocess.mixing import MIXED
-from corruflow.postprocess.quantities import IMPRECISE, MOST_UNCERTAINTY, OK, UNSOUND, VERDICTS
+from corruflow.postprocess.quantities import IMPRECISE, MOST_UNCERTAINTY, OK, UNSOUND
 from corruflow.simulation.case import Heating
-from corruflow.simulation.series import HEAT_SLACK, GridSeries
-from corruflow.solver.physics import RANS_MODELS
+from corruflow.simulation.series import GridSeries
+from corruflow.solver.physics import RANS_MODELS, temperature
 
-_FRICTION, _RATIO, _NUSSELT = "friction_darcy", "mass_transfer_ratio", "nusselt"
 _DUCT_TRANSITION = 2300
 _MOMENTUM_WITHIN, _MOMENTUM_WITHIN_AT_EDGES = 0.02, 0.05
 """Well above what sound cases show. At sharp edges the solver's own stress differs from ours."""
-_BALANCED_WITHIN = {"mass": 1e-3, "tracer": 1e-3, "energy": 0.01}
-_LEFT_BY_A_TIME_STEP = {"mass": 0.009, "tracer": 0, "energy": 0.01}
 _UNEVEN_GRIDS = {
     "oscillating": "it oscillates from grid to grid, so it is not extrapolated",
     "stalled": "it is not yet converging from grid to grid, so it is not extrapolated",
@@ -30,7 +28,7 @@ class Problem:
     """A reason for a row not to be `ok`. A fault of the flow spoils all that rests on it."""
 
     text: str
-    quantities: Collection[str] = (_FRICTION, _RATIO, _NUSSELT)
+    quantities: Collection[q.Quantity] = q.JUDGED
     verdict: str = UNSOUND
 
 
@@ -56,12 +54,12 @@ class Assessment:
 
     def row(self) -> dict[str, Any]:
         verdicts = {
-            VERDICTS[quantity]: max(
+            quantity.verdict_column: max(
                 [OK, *(each.verdict for each in self.problems if quantity in each.quantities)],
                 key=[OK, IMPRECISE, UNSOUND].index,
             )
-            for quantity in (_FRICTION, _RATIO, _NUSSELT)
-            if quantity in self.columns
+            for quantity in q.JUDGED
+            if quantity.column in self.columns
         }
         return self.columns | {
             **verdicts,
@@ -72,49 +70,42 @@ class Assessment:
 
 
 def assess_flow(series: GridSeries) -> Assessment:
-    case, numbers, friction = series.case, series.finest.numbers, series.estimate("friction")
+    case, numbers, friction = series.case, series.finest.numbers, series.estimate(q.FRICTION)
     details = series.finest.details | {"grids": _grid_table(series)}
     found = Assessment(details=details, seconds=series.seconds)
     found.columns = {
         "model": series.model,
         "tolerance": None if case.resolution else series.tolerance,
-        _FRICTION: friction.value,
+        **_columns(q.FRICTION, friction),
         "friction_fanning": friction.value / 4,
-        "friction_uncertainty": friction.relative_error,
-        "grid_convergence_index": friction.index and friction.index / numbers["friction"],
-        "reynolds_achieved": numbers["reynolds_achieved"],
+        "grid_convergence_index": friction.index and friction.index / numbers[q.FRICTION],
+        q.REYNOLDS.column: numbers[q.REYNOLDS],
         "cells": series.cells[-1],
     }
-    _judge(found, series, _FRICTION, friction)
-    if _RATIO in numbers:
+    _judge(found, series, q.FRICTION, friction)
+    if q.RATIO in numbers:
         found |= _assess_ratio(series)
     if not case.domain.periodic:
         found |= _assess_through_flow(series)
-    found |= _balance(series, "mass", numbers["mass_imbalance"], Problem.quantities)
-    if "unbalanced_friction" in numbers:
+    found |= _balance(series, "mass", q.MASS_IMBALANCE, q.JUDGED)
+    if q.UNBALANCED_FRICTION in numbers:
         found |= _assess_momentum(series)
     # The force holds a mean over cells, which differs from the flux by the grid's own error.
     allowed = 0.005 + 0.16 / series.levels[-1] ** 2
-    if abs(numbers["reynolds_achieved"] / case.reynolds - 1) > allowed:
-        found.problems.append(Problem(f"the flow reached Re {numbers['reynolds_achieved']:.4g}"))
+    if abs(numbers[q.REYNOLDS] / case.reynolds - 1) > allowed:
+        found.problems.append(Problem(f"the flow reached Re {numbers[q.REYNOLDS]:.4g}"))
     return found | _assess_model(series)
 
 
 def assess_heat(series: GridSeries, heating: Heating) -> Assessment:
     estimate, found = series.nusselt(heating), Assessment(seconds=series.seconds)
-    found.columns = heating.columns() | {
-        _NUSSELT: estimate.value,
-        "nusselt_uncertainty": estimate.relative_error,
-        "colburn_j": estimate.value / (series.case.reynolds * heating.prandtl ** (1 / 3)),
-    }
-    if (name := f"{heating.name}/fin_efficiency") in series.finest.numbers:
-        efficiency = series.estimate(name)
-        found.columns["fin_efficiency"] = efficiency.value
-        found.columns["fin_efficiency_uncertainty"] = efficiency.relative_error
-    _judge(found, series, _NUSSELT, estimate)
-    balance = f"{heating.name}/balance"
-    imbalance, noise = series.finest.numbers[balance] - 1, series.finest.noise[balance]
-    return found | _balance(series, "energy", imbalance, [_NUSSELT], noise)
+    found.columns = heating.columns() | _columns(q.NUSSELT, estimate)
+    colburn = estimate.value / (series.case.reynolds * heating.prandtl ** (1 / 3))
+    found.columns["colburn_j"] = colburn
+    if (efficiency := q.FIN_EFFICIENCY.of(heating.name)) in series.finest.numbers:
+        found.columns |= _columns(efficiency, series.estimate(efficiency))
+    _judge(found, series, q.NUSSELT, estimate)
+    return found | _balance(series, "energy", q.HEAT_BALANCE.of(heating.name), [q.NUSSELT])
 
 
 def assess_pair(film: GridSeries, overall: GridSeries, heating: Heating) -> Assessment:
@@ -125,10 +116,10 @@ def assess_pair(film: GridSeries, overall: GridSeries, heating: Heating) -> Asse
     pair = assess_heat(overall, heating)
     pair.problems = [replace(each, text=f"of the pair, {each.text}") for each in pair.problems]
     pair.remarks = [f"of the pair, {remark}" for remark in pair.remarks]
-    in_series = 1 / (2 / alone.columns[_NUSSELT] + sheet / heating.conductivity_ratio)
+    in_series = 1 / (2 / alone.columns[q.NUSSELT.column] + sheet / heating.conductivity_ratio)
     pair.columns = heating.columns() | {
-        "overall_nusselt": pair.columns[_NUSSELT],
-        "overall_nusselt_uncertainty": pair.columns["nusselt_uncertainty"],
+        "overall_nusselt": pair.columns[q.NUSSELT.column],
+        "overall_nusselt_uncertainty": pair.columns[q.NUSSELT.uncertainty_column],
         "overall_nusselt_in_series": in_series,
         "energy_imbalance": pair.columns["energy_imbalance"],
     }
@@ -137,44 +128,43 @@ def assess_pair(film: GridSeries, overall: GridSeries, heating: Heating) -> Asse
 
 def assess_mixing(flow: GridSeries, series: GridSeries, washout: GridSeries) -> Assessment:
     numbers, diameter = series.finest.numbers, series.case.surface.reference_diameter
-    length = -math.log(1 - MIXED) / numbers["mixing_rate"]
-    numerical = 1 - numbers["diffused_share"]
+    length = -math.log(1 - MIXED) / numbers[q.MIXING_RATE]
+    numerical = 1 - numbers[q.DIFFUSED_SHARE]
     if len(series.runs) > 1:
         # A limited scheme is of first order at a sharp front.
         refinement = series.levels[-1] / series.levels[-2]
-        slowed = series.runs[-2].numbers["mixing_rate"] / numbers["mixing_rate"] - 1
+        slowed = series.runs[-2].numbers[q.MIXING_RATE] / numbers[q.MIXING_RATE] - 1
         numerical = min(max(numerical, slowed / (refinement - 1)), 1)
     details = series.finest.details | washout.finest.details
     found = Assessment(details=details, seconds=series.seconds | washout.seconds)
-    index, noise = series.estimate("mixing_index").index, series.finest.noise
+    index, noise = series.estimate(q.MIXING_INDEX).index, series.finest.noise
     found.columns = {
-        "mixing_index": numbers["mixing_index"],
-        "mixing_index_uncertainty": index and math.hypot(index, noise["mixing_index"]),
+        q.MIXING_INDEX.column: numbers[q.MIXING_INDEX],
+        q.MIXING_INDEX.uncertainty_column: index and math.hypot(index, noise[q.MIXING_INDEX]),
         "mixing_length_m": length,
-        "mixing_pressure_drop": flow.estimate("friction").value * length / diameter,
+        "mixing_pressure_drop": flow.estimate(q.FRICTION).value * length / diameter,
         "numerical_mixing_share": numerical,
     }
     faults: list[str] = []
-    if numbers["mixing_index"] < MIXED:
+    if numbers[q.MIXING_INDEX] < MIXED:
         found.remarks.append("the mixing length is extrapolated beyond the outlet")
     if numerical > 0.5:
         (found.remarks if series.case.resolution else faults).append(
             f"numerical diffusion dominates the mixing ({numerical:.0%} of it): the real "
             "mixing index is lower, and the real mixing length longer"
         )
-    if not series.finest.converged and series.model != "resolved":
+    if not series.finest.settled and series.model != "resolved":
         faults.append("the tracer did not settle")
-    if numbers["tracer_overshoot"] > 1e-3:
-        faults.append(f"the tracer leaves 0 to 1 by {numbers['tracer_overshoot']:.1g}")
+    if numbers[q.TRACER_OVERSHOOT] > 1e-3:
+        faults.append(f"the tracer leaves 0 to 1 by {numbers[q.TRACER_OVERSHOOT]:.1g}")
     found.problems = [Problem(fault, ()) for fault in faults]  # no law rests on the tracer
-    imbalance = numbers["tracer_balance"] - 1
-    return found | _balance(series, "tracer", imbalance, (), noise["tracer_balance"])
+    return found | _balance(series, "tracer", q.TRACER_BALANCE, ())
 
 
 def _assess_momentum(series: GridSeries) -> Assessment:
     """The force on the walls, taken from the fields, against the force that drives the flow."""
     numbers = series.finest.numbers
-    imbalance = abs(numbers["unbalanced_friction"] / numbers["friction"])
+    imbalance = abs(numbers[q.UNBALANCED_FRICTION] / numbers[q.FRICTION])
     found = Assessment({"momentum_imbalance": imbalance})
     sharp = series.case.surface.sharp_edges
     if imbalance > (_MOMENTUM_WITHIN_AT_EDGES if sharp else _MOMENTUM_WITHIN):
@@ -187,21 +177,18 @@ def _assess_momentum(series: GridSeries) -> Assessment:
 
 
 def _assess_ratio(series: GridSeries) -> Assessment:
-    ratio, found = series.estimate(_RATIO), Assessment()
-    found.columns = {
-        _RATIO: ratio.value,
-        "mass_transfer_ratio_uncertainty": ratio.error,
-        "structure": "helical" if ratio.value > 0.5 else "zigzag",
-    }
+    ratio, found = series.estimate(q.RATIO), Assessment()
+    found.columns = _columns(q.RATIO, ratio)
+    found.columns["structure"] = "helical" if ratio.value > 0.5 else "zigzag"
     if flows := series.case.surface.furrow_flows:
         # As much leaves each furrow as enters it from the other plate's.
         for plate, flow in zip(("first", "second"), flows, strict=True):
-            found.columns[f"{plate}_{_RATIO}"] = ratio.value / flow
-        found.columns["cross_flow"] = series.finest.numbers["cross_flow"]
+            found.columns[f"{plate}_{q.RATIO.column}"] = ratio.value / flow
+        found.columns[q.CROSS_FLOW.column] = series.finest.numbers[q.CROSS_FLOW]
     missed = series.case.resolution is None and not series.knows_ratio()
     if ratio.error and (missed or ratio.error > MOST_UNCERTAINTY):
         text = f"the mass-transfer ratio is uncertain by {ratio.error:.2f}"
-        found.problems.append(Problem(text, [_RATIO], IMPRECISE))
+        found.problems.append(Problem(text, [q.RATIO], IMPRECISE))
     if abs(ratio.value - 0.5) < (ratio.error or 0):
         found.remarks.append("the ratio is too near 0.5 to tell helical from zigzag")
     if series.is_unsteady and isinstance(series.case.domain, Cell) and ratio.value < 0.5:
@@ -240,24 +227,13 @@ def _assess_model(series: GridSeries) -> Assessment:
 
 def _assess_through_flow(series: GridSeries) -> Assessment:
     numbers, found = series.finest.numbers, Assessment()
-    for name in (
-        "entrance_length_m",
-        "uneven_share",
-        "crossing_90_m",
-        "crossing_95_m",
-        "pressure_drop_in_cells",
-    ):
-        if name in numbers:
-            found.columns[name] = numbers[name]
-    if "friction_developed" in numbers:
-        developed, surface = series.estimate("friction_developed"), series.case.surface
+    as_found = (q.ENTRANCE_LENGTH, q.UNEVEN_SHARE, *q.CROSSING_LENGTHS.values(), q.DROP_IN_CELLS)
+    found.columns = {each.column: numbers[each] for each in as_found if each in numbers}
+    if q.DEVELOPED_FRICTION in numbers:
+        developed, surface = series.estimate(q.DEVELOPED_FRICTION), series.case.surface
         length = surface.repeats(series.case.domain)[0] * surface.period
-        found.columns |= {
-            "friction_developed": developed.value,
-            "friction_developed_uncertainty": developed.relative_error,
-            "meshed_length_m": length,
-        }
-        if numbers["entrance_length_m"] > length / 2:
+        found.columns |= _columns(q.DEVELOPED_FRICTION, developed) | {"meshed_length_m": length}
+        if numbers[q.ENTRANCE_LENGTH] > length / 2:
             found.remarks.append(
                 "the flow is still developing in the second half: friction_developed needs a "
                 "longer strip"
@@ -265,15 +241,18 @@ def _assess_through_flow(series: GridSeries) -> Assessment:
     return found
 
 
-def _judge(found: Assessment, series: GridSeries, quantity: str, estimate: Estimate) -> None:
+def _columns(quantity: q.Quantity, estimate: Estimate) -> dict[str, Any]:
+    error = estimate.error if quantity.measure == "absolute" else estimate.relative_error
+    return {quantity.column: estimate.value, quantity.uncertainty_column: error}
+
+
+def _judge(found: Assessment, series: GridSeries, quantity: q.Quantity, estimate: Estimate) -> None:
     """Whether f or Nu has settled, and is known as well as was asked."""
-    label, slack, spoilt = "f", 1, Problem.quantities
-    if quantity == _NUSSELT:
-        label, slack, spoilt = "Nu", HEAT_SLACK, [_NUSSELT]
+    label, spoilt = quantity.symbol, q.JUDGED if quantity is q.FRICTION else [quantity]
     case, error, faults = series.case, estimate.relative_error, []
-    allowed = min(math.inf if case.resolution else slack * series.tolerance, MOST_UNCERTAINTY)
+    allowed = min(math.inf if case.resolution else series.allowed_error(quantity), MOST_UNCERTAINTY)
     finer = "choose a finer mesh.resolution" if case.resolution else "raise mesh.max_cells"
-    if not series.finest.converged:
+    if not series.finest.settled:
         faults.append(
             f"the time average had not settled after {case.max_passes} passes: raise "
             "flow.max_passes"
@@ -290,18 +269,21 @@ def _judge(found: Assessment, series: GridSeries, quantity: str, estimate: Estim
     if error is not None and error > allowed:
         why = _UNEVEN_GRIDS.get(estimate.behaviour, "finer grids are needed")
         text = f"the uncertainty of {label} is {error:.1%}, above {allowed:.1%}; {why}"
-        found.problems.append(Problem(text + f": {finer}" * series.at_limit, [quantity], IMPRECISE))
+        text = f"{text}: {finer}" if series.at_limit else text
+        found.problems.append(Problem(text, [quantity], IMPRECISE))
     elif estimate.behaviour in _UNEVEN_GRIDS:
         found.remarks.append(f"{label}: {_UNEVEN_GRIDS[estimate.behaviour]}")
 
 
 def _balance(
-    series: GridSeries, what: str, imbalance: float, spoilt: Collection[str], noise: float = 0
+    series: GridSeries, what: str, balance: q.Quantity, spoilt: Collection[q.Quantity]
 ) -> Assessment:
-    found = Assessment({f"{what}_imbalance": abs(imbalance)})
-    allowed = _BALANCED_WITHIN[what] + _LEFT_BY_A_TIME_STEP[what] * (series.model == "resolved")
-    if abs(imbalance) > allowed + noise:
-        found.problems.append(Problem(f"the {what} balance is out by {abs(imbalance):.2%}", spoilt))
+    """Judge a balance. That of mass is 0 when it holds, and the others are 1."""
+    value, noise = series.finest.numbers[balance], series.finest.noise[balance]
+    imbalance, noise = (abs(value), 0) if balance is q.MASS_IMBALANCE else (abs(value - 1), noise)
+    found, (allowed, further) = Assessment({f"{what}_imbalance": imbalance}), balance.imbalance
+    if imbalance > (allowed + further if series.model == "resolved" else allowed) + noise:
+        found.problems.append(Problem(f"the {what} balance is out by {imbalance:.2%}", spoilt))
     return found
 
 
@@ -310,14 +292,14 @@ def _grid_table(series: GridSeries) -> list[dict[str, Any]]:
         {
             "level": level,
             "cells": cells,
-            "friction_darcy": run.numbers["friction"],
-            "friction_noise": run.noise["friction"],
-            _RATIO: run.numbers.get(_RATIO),
+            "friction_darcy": run.numbers[q.FRICTION],
+            "friction_noise": run.noise[q.FRICTION],
+            q.RATIO.column: run.numbers.get(q.RATIO),
             "seconds": run.seconds,
             "nusselt": {
-                name.removeprefix("T_Pr").partition("/")[0]: 1 / resistance
-                for name, resistance in run.numbers.items()
-                if name.endswith("/resistance")
+                f"{prandtl:.12g}": 1 / run.numbers[resistance]
+                for prandtl in series.case.prandtl
+                if (resistance := q.RESISTANCE.of(temperature(prandtl))) in run.numbers
             },
         }
         for level, cells, run in zip(series.levels, series.cells, series.runs, strict=True)

@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from corruflow.errors import CaseError
+from corruflow.postprocess import quantities as q
+from corruflow.postprocess.monitors import History
 from corruflow.postprocess.settling import time_average
 from corruflow.simulation import cost
 from corruflow.simulation.runner import Runner
 from corruflow.simulation.runs import FLOW, RunResult
 from corruflow.simulation.stopping import AveragingRule, check_stable, unsteadiness
 from corruflow.solver import dictionaries
-from corruflow.solver.marching import History, Numbers
-from corruflow.solver.physics import temperature
 from corruflow.solver.process import Meter
 from corruflow.solver.state import State
 
@@ -34,16 +34,16 @@ def average_flow(runner: Runner, first: State) -> RunResult:
     history = follow_in_time(runner, FLOW, first, enough, meter)
     assert history.mean is not None
     runner.store.save_mean(history.mean)
-    averages = {name: time_average(history.evenly(name)) for name in history.samples[-1]}
-    numbers = {name: average.mean for name, average in averages.items()}
-    noise = {name: average.error for name, average in averages.items()}
-    for prandtl in case.prandtl:
-        heat, its_noise = _heat(history, temperature(prandtl))
+    averages = {each: time_average(history.evenly(each)) for each in history.samples[-1]}
+    numbers = {each: average.mean for each, average in averages.items()}
+    noise = {each: average.error for each, average in averages.items()}
+    for name in runner.flow.temperatures:
+        heat, its_noise = _heat(history, name)
         numbers, noise = numbers | heat, noise | its_noise
     derived, details = runner.monitors.describe(history, with_flow=True)
-    derived["unsteadiness"] = unsteadiness(history, case.flow_through_time)
+    derived[q.UNSTEADINESS] = unsteadiness(history, case.flow_through_time)
     passes = np.array(history.times) / case.flow_through_time
-    details["history"] = {"passes": passes, "friction_darcy": history.series("friction")}
+    details["history"] = {"passes": passes, "friction_darcy": history.series(q.FRICTION)}
     return RunResult(numbers | derived, noise, rule.converged(history), meter.seconds, details)
 
 
@@ -75,23 +75,23 @@ def follow_in_time(
     raise CaseError(cause, runner.foam_case(run, meter).log(files))
 
 
-def _heat(history: History, name: str) -> tuple[Numbers, Numbers]:
+def _heat(history: History, name: str) -> tuple[q.Numbers, q.Numbers]:
     """Nu from the heat conducted through the walls, and a balance that counts the heat stored.
 
     The heat carried off matches the walls' only once the bulk has warmed, which takes far longer
     than the thermal layers need to settle.
     """
-    conducted, lag = history.evenly(f"{name}/balance"), history.evenly(f"{name}/lag")
-    nusselt = time_average(conducted / history.evenly(f"{name}/resistance"))
+    conducted, lag = history.evenly(q.HEAT_BALANCE.of(name)), history.evenly(q.LAG.of(name))
+    nusselt = time_average(conducted / history.evenly(q.RESISTANCE.of(name)))
     start, times = len(conducted) // 3, np.linspace(history.times[0], history.times[-1], len(lag))
     duration = times[-1] - times[start] or 1
     supplied = time_average(conducted)
     warming = (lag[start] - lag[-1]) / duration
     error = np.hypot(nusselt.error, _BIAS_OF_WARMING * warming * nusselt.mean)
     numbers = {
-        f"{name}/resistance": 1 / nusselt.mean,
-        f"{name}/balance": supplied.mean - warming,
-        f"{name}/supply": float(conducted[-len(conducted) // 6 :].mean()),
+        q.RESISTANCE.of(name): 1 / nusselt.mean,
+        q.HEAT_BALANCE.of(name): supplied.mean - warming,
+        q.HEAT_SUPPLY.of(name): float(conducted[-len(conducted) // 6 :].mean()),
     }
-    noise = {f"{name}/resistance": error / nusselt.mean**2, f"{name}/balance": 0.0}
+    noise = {q.RESISTANCE.of(name): error / nusselt.mean**2, q.HEAT_BALANCE.of(name): 0.0}
     return numbers, noise

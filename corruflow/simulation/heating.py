@@ -10,13 +10,13 @@ from corruflow.geometry.domains import Pair
 from corruflow.geometry.export import export_regions
 from corruflow.geometry.mesh.faces import build_grid
 from corruflow.geometry.mesh.passage import Passage
+from corruflow.postprocess import quantities as q
 from corruflow.postprocess.observables import flux_of
 from corruflow.simulation.case import Heating
 from corruflow.simulation.runner import Runner
 from corruflow.simulation.runs import FLOW, RunResult
 from corruflow.solver.heat.region import Region
 from corruflow.solver.heat.system import System, Temperatures
-from corruflow.solver.marching import Numbers
 
 _NOISE = 1e-5
 
@@ -38,8 +38,8 @@ def solve_heating(runner: Runner, heating: Heating) -> RunResult:
         for g, nodes in zip(grids, system.wall_nodes, strict=True)
     ]
     export_regions(grids, cells, system.image, runner.store.folder(heating.name) / "fields.vtu")
-    named = {f"{heating.name}/{name}": float(value) for name, value in numbers.items()}
-    noise = {name: _NOISE * abs(value) for name, value in named.items()}
+    named = {each.of(heating.name): float(value) for each, value in numbers.items()}
+    noise = {each: _NOISE * abs(value) for each, value in named.items()}
     return RunResult(named, noise, found.settled, seconds)
 
 
@@ -69,21 +69,20 @@ def _bulk(system: System, found: Temperatures) -> float:
     return float(fluid.carried @ found.values[: fluid.size] / fluid.carried.sum())
 
 
-def _measured(runner: Runner, system: System, found: Temperatures) -> Numbers:
-    """As `Monitor.heat_numbers` has them: the resistance is 1 / Nu."""
+def _measured(runner: Runner, system: System, found: Temperatures) -> q.Numbers:
     fluid, walls, bulk = system.regions[0], system.wall_nodes[0], _bulk(system, found)
     per_area = fluid.diffusivity / runner.flow.diameter / found.needed
     if system.image:
         sheet = runner.case.surface.developed_sheet_area
         return {
-            "resistance": -2 * bulk * sheet * per_area,
-            "balance": 2 * found.supplied[system.far_side].sum() / found.needed,
+            q.RESISTANCE: -2 * bulk * sheet * per_area,
+            q.HEAT_BALANCE: 2 * found.supplied[system.far_side].sum() / found.needed,
         }
     areas, excess = fluid.grid.sizes(fluid.walls), found.values[walls] - bulk
     numbers = {
-        "resistance": float(areas @ excess) * per_area,
-        "balance": found.supplied[walls].sum() / found.needed,
+        q.RESISTANCE: float(areas @ excess) * per_area,
+        q.HEAT_BALANCE: found.supplied[walls].sum() / found.needed,
     }
     if (on_fin := system.touching[walls]).any():
-        numbers["fin_efficiency"] = np.average(excess, weights=areas * on_fin) / -bulk
+        numbers[q.FIN_EFFICIENCY] = np.average(excess, weights=areas * on_fin) / -bulk
     return numbers

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from corruflow.errors import CaseError
+from corruflow.postprocess import quantities as q
 from corruflow.simulation import averaging, steady
 from corruflow.simulation.runner import Runner
 from corruflow.simulation.runs import FLOW, RunResult
@@ -26,10 +27,8 @@ class GridLevel:
     @cached_property
     def flow(self) -> RunResult:
         runner, coupled = self.runner, self.runner.coupled_scalars
-        stored = self._stored(FLOW)
-        if stored is not None and all(
-            f"{name}/balance" in stored.numbers for name in coupled if name[0] == "T"
-        ):
+        wanted = {q.HEAT_BALANCE.of(name) for name in runner.flow.temperatures if name in coupled}
+        if (stored := self._stored(FLOW)) and stored.numbers.keys() >= wanted:
             return stored
         if coupled and not find_openfoam().function_objects_work():
             raise CaseError(
@@ -106,7 +105,7 @@ class GridLevel:
         except Exception:  # a changed file can fail in any way
             return False
         # An average cannot be had again from the last fields.
-        is_average = runner.model == "resolved" or not stored.converged
+        is_average = runner.model == "resolved" or not stored.settled
         return is_average or all(
             math.isclose(value, stored.numbers.get(name, value), rel_tol=1e-7, abs_tol=1e-10)
             for name, value in measured.items()
@@ -126,11 +125,11 @@ class GridLevel:
         for prandtl in runner.case.prandtl if runner.case.domain.periodic else ():
             name = temperature(prandtl)
             first.cells[name] = (
-                start.warmed(name, first, grid, coarser.flow.numbers[f"{name}/supply"])
+                start.warmed(name, first, grid, coarser.flow.numbers[q.HEAT_SUPPLY.of(name)])
                 if coarser
                 else start.nearly_developed(grid, flow, prandtl)
             )
-        if coarser is None or coarser.flow.numbers["unsteadiness"] < _LIVELY:
+        if coarser is None or coarser.flow.numbers[q.UNSTEADINESS] < _LIVELY:
             return start.perturb(first, grid, flow, runner.case.surface.period)
         return first
 
@@ -138,4 +137,5 @@ class GridLevel:
         assert self.coarser is not None
         coarse, fine = self.coarser.runner.mesh, self.runner.mesh
         state = self.coarser.state(scalars)
-        return start.map_fields(state, coarse.grid, fine.grid, fine.nearest_cells(coarse))
+        nearest = fine.nearest_cells(coarse)
+        return start.map_fields(state, coarse.grid, fine.grid, self.runner.flow, nearest)

@@ -26,7 +26,6 @@ from corruflow.simulation.trials import (
 from corruflow.solver import dictionaries
 from corruflow.solver.fingerprint import fingerprint
 from corruflow.solver.installation import CHOICE, find_openfoam, other_installations
-from corruflow.solver.marching import Numbers
 from corruflow.solver.physics import RANS_MODELS
 from corruflow.solver.process import Meter, allowed_silence
 
@@ -113,12 +112,14 @@ def misled_earlier_releases() -> bool:
     return _first_miss(UNCACHED, numbers[UNCACHED]) is not None
 
 
-def _outcomes(names: Collection[str], again: bool, meter: Meter) -> tuple[str, dict[str, Numbers]]:
+def _outcomes(
+    names: Collection[str], again: bool, meter: Meter
+) -> tuple[str, dict[str, trials.Figures]]:
     programs = dict.fromkeys(program for listed in _PROGRAMS.values() for program in listed)
     build = fingerprint(find_openfoam(), programs)
     key = hashlib.sha256(build.encode() + _own_source()).hexdigest()
     memory = cache_folder() / "proofs" / f"{key}.json"
-    numbers: dict[str, Numbers] = {}
+    numbers: dict[str, trials.Figures] = {}
     with suppress(OSError):  # the cache may be out of reach, and then the trials are run each time
         numbers = records.read_record(memory, key) or {}
     if numbers.pop(records.CHECKSUM, None) is None:
@@ -146,7 +147,7 @@ def _own_source() -> bytes:
     return b"".join(path.read_bytes() for path in files)
 
 
-def _passed(runner: trials.Trials, name: str) -> Numbers:
+def _passed(runner: trials.Trials, name: str) -> trials.Figures:
     openfoam = find_openfoam()
     build = f"OpenFOAM {openfoam.version} at {Path(openfoam.which('simpleFoam') or '').parent}"
     remedy = (
@@ -169,7 +170,7 @@ def _passed(runner: trials.Trials, name: str) -> Numbers:
     return numbers
 
 
-def _first_miss(name: str, numbers: Numbers) -> str | None:
+def _first_miss(name: str, numbers: trials.Figures) -> str | None:
     for label, known in KNOWN[name].items():
         if not (error := abs(numbers[label] / known - 1)) <= MOST_ERROR:
             seen = f"{numbers[label]:.4g} for the {label}"

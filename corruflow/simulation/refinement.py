@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from corruflow.errors import CaseError
+from corruflow.postprocess import quantities as q
 from corruflow.simulation import cost
 from corruflow.simulation.case import Case, Heating
 from corruflow.simulation.level import GridLevel
@@ -63,8 +64,8 @@ class GridRefinement:
             )
             run = disturb(runner, self.grids[finest] if case.domain == self.case.domain else None)
             seconds = flow.seconds | {(level, DISTURBED): run.seconds}
-            flow = replace(flow, stable=run.converged, seconds=seconds)
-            if run.converged:  # else a finer grid tells whether it was only the grid's own noise
+            flow = replace(flow, stable=run.settled, seconds=seconds)
+            if run.settled:  # else a finer grid tells whether it was only the grid's own noise
                 break
         return flow
 
@@ -85,7 +86,7 @@ class GridRefinement:
             if number + 1 < cost.fewest_grids(self.model):
                 continue
             # A steady solver that cannot settle will do no better on a finer grid.
-            hopeless = not series.finest.converged and self.model != "resolved"
+            hopeless = not series.finest.settled and self.model != "resolved"
             if hopeless or (self.case.resolution is None and known(series)):
                 break
         return replace(series, at_limit=series.levels[-1] == levels[-1])
@@ -113,7 +114,7 @@ class GridRefinement:
         sideways = 0.0
         if coarser and case.surface.drifts:
             # A force holds the mean over cells, which is off the flux by a second-order error.
-            error = coarser.flow.numbers["cross_flow"] - coarser.runner.sideways
+            error = coarser.flow.numbers[q.CROSS_FLOW] - coarser.runner.sideways
             sideways = -error * (coarser.runner.mesh.level / level) ** 2
         runner = Runner(case, model, mesh, store, self.ranks, self._progress, sideways)
         return GridLevel(runner, coarser)
@@ -124,9 +125,9 @@ def refine_flow(case: Case, out: Path, ranks: int) -> tuple[GridRefinement, Grid
     refinement = GridRefinement(case, case.flow_model, out, ranks)
     flow = refinement.flow()
     if flow.model == "laminar" and cost.is_near_onset(case):
-        if flow.finest.converged:
+        if flow.finest.settled:
             flow = refinement.with_stability(flow)
-        if case.model == "auto" and not (flow.finest.converged and flow.stable):
+        if case.model == "auto" and not (flow.finest.settled and flow.stable):
             refinement = GridRefinement(case, "resolved", out, ranks)
             flow = refinement.flow()
     return refinement, flow

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from corruflow.geometry.mesh.grid import Grid
-from corruflow.postprocess.monitors import Monitors, monitor_for
+from corruflow.postprocess.monitors import History, Monitors, monitor_for
 from corruflow.simulation.case import Case
+from corruflow.simulation.marching import march_until
 from corruflow.simulation.meshes import Mesh
 from corruflow.simulation.progress import Progress
 from corruflow.simulation.runs import DISTURBED, FLOW, RunStore
 from corruflow.solver.dictionaries import Files
 from corruflow.solver.foam_case import FoamCase
-from corruflow.solver.marching import History, march_until
-from corruflow.solver.physics import TRACER, WASHOUT, Flow, temperature
+from corruflow.solver.physics import WASHOUT, Flow, temperature
 from corruflow.solver.process import Meter
 from corruflow.solver.state import State
 
@@ -45,25 +45,20 @@ class Runner:
             model=self.model,
             tracer=case.tracer,
             sideways=self.sideways if case.surface.drifts else None,
+            temperatures={temperature(prandtl): prandtl for prandtl in case.prandtl},
+            schmidt=case.schmidt,
         )
 
     @cached_property
     def monitors(self) -> Monitors:
-        monitor = monitor_for(self.case.surface, self.case.domain, self.grid, self.flow)
-        return Monitors(monitor, self.case.prandtl, self.case.schmidt)
-
-    @property
-    def scalars(self) -> dict[str, float]:
-        """The Prandtl or Schmidt number of each scalar."""
-        ratios = {temperature(prandtl): prandtl for prandtl in self.case.prandtl}
-        return ratios | ({TRACER: self.case.schmidt} if self.case.schmidt else {})
+        return Monitors(monitor_for(self.case.surface, self.case.domain, self.grid, self.flow))
 
     @property
     def coupled_scalars(self) -> dict[str, float]:
         """Those that must be solved with the flow: all, unless it is steady and laminar."""
         if self.model == "resolved" and self.case.schmidt:
-            return self.scalars | {WASHOUT: self.case.schmidt}
-        return {} if self.model == "laminar" else self.scalars
+            return self.flow.scalars | {WASHOUT: self.case.schmidt}
+        return {} if self.model == "laminar" else self.flow.scalars
 
     def foam_case(self, run: str, meter: Meter) -> FoamCase:
         return FoamCase(

@@ -9,23 +9,22 @@ import numpy as np
 
 from corruflow.files import replacing
 from corruflow.geometry.mesh.grid import Grid
+from corruflow.postprocess import quantities as q
 from corruflow.simulation import records
 from corruflow.simulation.case import RESOLVED_VERSION
-from corruflow.solver.marching import Numbers
 from corruflow.solver.state import State, StateReader, files_of_time, rank_folders, times_in
 
 FLOW, DISTURBED = "flow", "disturbed"
 """The runs that solve the flow. Any other run is named after its scalar."""
 _RECORD, _MEAN = "solved.json", "mean.npz"
-_STORED = ("numbers", "noise", "seconds", "details")
 
 
 @dataclass(frozen=True)
 class RunResult:
-    numbers: Numbers
-    noise: Numbers
+    numbers: q.Numbers
+    noise: q.Numbers
     """Each number's error from iteration, or from averaging in time."""
-    converged: bool
+    settled: bool
     seconds: float
     details: dict[str, Any] = field(default_factory=dict)
     """Profiles and maps for the report."""
@@ -60,8 +59,11 @@ class RunStore:
         if record is not None and not records.changed_files(folder, record.get("files", {})):
             with suppress(KeyError):
                 return RunResult(
-                    **{key: record[key] for key in _STORED},
-                    converged=record["settled"],
+                    q.restored_numbers(record["numbers"]),
+                    q.restored_numbers(record["noise"]),
+                    record["settled"],
+                    record["seconds"],
+                    record["details"],
                     has_checksums=records.CHECKSUM in record,
                 )
         if (folder / _RECORD).exists():
@@ -74,8 +76,13 @@ class RunStore:
     def save(self, run: str, result: RunResult) -> RunResult:
         """Record the run with the files that it has left. Returns it as `load` will give it."""
         folder, result = self.folder(run), replace(result, details=_plain(result.details))
-        record = {key: getattr(result, key) for key in _STORED}
-        record["settled"] = result.converged  # its name in format 1
+        record: dict[str, Any] = {
+            "numbers": q.stored_numbers(result.numbers),
+            "noise": q.stored_numbers(result.noise),
+            "seconds": result.seconds,
+            "details": result.details,
+            "settled": result.settled,
+        }
         files = [path for name in (_MEAN, "fields.vtu") if (path := folder / name).exists()]
         if (folder / "system").exists():
             record["ranks"], record["time"] = ranks, time = _last_written(folder)

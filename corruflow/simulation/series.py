@@ -2,19 +2,17 @@
 
 from dataclasses import dataclass, field, replace
 
+from corruflow.postprocess import quantities as q
 from corruflow.postprocess.grid_convergence import Estimate, bound, extrapolate, extrapolate_rising
-from corruflow.postprocess.quantities import MOST_UNCERTAINTY
 from corruflow.simulation import resolution
 from corruflow.simulation.case import Case, Heating
 from corruflow.simulation.runs import RunResult
 from corruflow.simulation.stopping import AT_REST
 
-HEAT_SLACK = 3
-"""Nu may be this many times the tolerance out: its layers are thinner than those of the flow."""
 _RATIO_WITHIN = 0.05
 _TWO_GRID_HEAT_DOUBT = 2.25
-_SHARES, _LEAST_ERROR_OF_SHARES = ("mass_transfer_ratio", "mixing_index"), 0.7
-"""Numbers from 0 to 1, and their absolute error over the relative one of f."""
+_LEAST_ERROR_OF_SHARES = 0.7
+"""The absolute error of a number from 0 to 1, over the relative one of f."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,20 +42,20 @@ class GridSeries:
     @property
     def is_unsteady(self) -> bool:
         """Whether the flow keeps changing on either of the two finest grids."""
-        return any(run.numbers.get("unsteadiness", 0) >= AT_REST for run in self.runs[-2:])
+        return any(run.numbers.get(q.UNSTEADINESS, 0) >= AT_REST for run in self.runs[-2:])
 
-    def estimate(self, name: str) -> Estimate:
-        levels, values, noise = self._counted(name)
+    def estimate(self, quantity: q.Quantity) -> Estimate:
+        levels, values, noise = self._counted(quantity)
         if not self.is_unsteady:
             return extrapolate(levels, values, noise)
         least = resolution.least_error(self.case, levels[-1])
-        if name in _SHARES:
+        if quantity.measure == "absolute":
             return bound(levels, values, noise, _LEAST_ERROR_OF_SHARES * least)
         # Friction is too noisy to extrapolate, but may rise as far as heat transfer does.
         return bound(levels, values, noise, least * abs(values[-1]), may_rise=True)
 
     def nusselt(self, heating: Heating) -> Estimate:
-        levels, resistances, errors = self._counted(f"{heating.name}/resistance")
+        levels, resistances, errors = self._counted(q.RESISTANCE.of(heating.name))
         values = [1 / resistance for resistance in resistances]
         noise = [error / value**2 for error, value in zip(errors, resistances, strict=True)]
         if self.is_unsteady:
@@ -69,21 +67,25 @@ class GridSeries:
             return replace(estimate, error=_TWO_GRID_HEAT_DOUBT * estimate.error)
         return estimate
 
+    def allowed_error(self, quantity: q.Quantity) -> float:
+        """The uncertainty at which the grids are fine enough for a quantity."""
+        allowed = quantity.slack * self.tolerance
+        return max(_RATIO_WITHIN, allowed) if quantity.measure == "absolute" else allowed
+
     def knows_flow(self) -> bool:
-        error = self.estimate("friction").relative_error
-        return _within(error, self.tolerance) and self.knows_ratio()
+        error = self.estimate(q.FRICTION).relative_error
+        return _within(error, self.allowed_error(q.FRICTION)) and self.knows_ratio()
 
     def knows_ratio(self) -> bool:
-        return "mass_transfer_ratio" not in self.finest.numbers or _within(
-            self.estimate("mass_transfer_ratio").error, max(_RATIO_WITHIN, 2 * self.tolerance)
+        return q.RATIO not in self.finest.numbers or _within(
+            self.estimate(q.RATIO).error, self.allowed_error(q.RATIO)
         )
 
     def knows_heat(self, heating: Heating) -> bool:
-        return _within(
-            self.nusselt(heating).relative_error, min(HEAT_SLACK * self.tolerance, MOST_UNCERTAINTY)
-        )
+        allowed = min(self.allowed_error(q.NUSSELT), q.MOST_UNCERTAINTY)
+        return _within(self.nusselt(heating).relative_error, allowed)
 
-    def _counted(self, name: str) -> tuple[list[int], list[float], list[float]]:
+    def _counted(self, quantity: q.Quantity) -> tuple[list[int], list[float], list[float]]:
         """The levels that count toward an error bar, with a number and its noise on each.
 
         Those are the finest, and any other that is fine enough and shows the same kind of flow.
@@ -96,13 +98,13 @@ class GridSeries:
             or (
                 resolution.counts(self.case, level)
                 if self.is_unsteady
-                else run.numbers["unsteadiness"] < AT_REST
+                else run.numbers[q.UNSTEADINESS] < AT_REST
             )
         ]
         return (
             [level for level, _ in pairs],
-            [run.numbers[name] for _, run in pairs],
-            [run.noise.get(name, 0) for _, run in pairs],
+            [run.numbers[quantity] for _, run in pairs],
+            [run.noise.get(quantity, 0) for _, run in pairs],
         )
 
 

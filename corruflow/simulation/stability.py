@@ -5,18 +5,19 @@ A steady solver can settle cleanly on a solution that is unstable, with half the
 
 from dataclasses import replace
 
+from corruflow.postprocess import quantities as q
+from corruflow.postprocess.monitors import History
 from corruflow.simulation.averaging import follow_in_time
 from corruflow.simulation.level import GridLevel
 from corruflow.simulation.runner import Runner
 from corruflow.simulation.runs import DISTURBED, RunResult
 from corruflow.simulation.stopping import DisturbanceRule, unsteadiness
 from corruflow.solver import start
-from corruflow.solver.marching import History
 from corruflow.solver.process import Meter
 
 
 def disturb(runner: Runner, steady: GridLevel | None) -> RunResult:
-    """Follow a disturbed steady flow in time. It has `converged` if the disturbance dies away.
+    """Follow a disturbed steady flow in time. It has `settled` if the disturbance dies away.
 
     Without a steady solution on the runner's domain, the flow starts as a plug.
     """
@@ -36,8 +37,8 @@ def disturb(runner: Runner, steady: GridLevel | None) -> RunResult:
 
     history = follow_in_time(runner, DISTURBED, first, enough, meter)
     numbers = {
-        "friction": history.samples[-1]["friction"],
-        "unsteadiness": unsteadiness(history, case.flow_through_time),
-        "passes": history.times[-1] / case.flow_through_time,
+        q.FRICTION: history.samples[-1][q.FRICTION],
+        q.UNSTEADINESS: unsteadiness(history, case.flow_through_time),
+        q.PASSES: history.times[-1] / case.flow_through_time,
     }
     return runner.store.save(DISTURBED, RunResult(numbers, {}, rule.died(history), meter.seconds))

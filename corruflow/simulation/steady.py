@@ -1,13 +1,13 @@
 """Runs in steady flow: the flow itself, a scalar in it, and its residence times."""
 
 from corruflow.errors import CaseError
+from corruflow.postprocess.monitors import History
 from corruflow.postprocess.settling import recent_range, time_average
 from corruflow.simulation.cost import expected_iterations
 from corruflow.simulation.runner import Runner
 from corruflow.simulation.runs import FLOW, RunResult
 from corruflow.simulation.stopping import SteadyRule
 from corruflow.solver import dictionaries
-from corruflow.solver.marching import History
 from corruflow.solver.physics import TRACER, WASHOUT
 from corruflow.solver.process import Meter
 from corruflow.solver.state import State
@@ -24,7 +24,7 @@ def solve_flow(runner: Runner, first: State) -> RunResult:
 
 
 def solve_scalar(runner: Runner, name: str, first: State) -> RunResult:
-    diffusivity = runner.flow.viscosity / runner.scalars[name]
+    diffusivity = runner.flow.diffusivity(name)
     attempts = [
         dictionaries.scalar_transport(name, diffusivity, _interval(runner), relaxation=relaxation)
         for relaxation in dictionaries.SCALAR_RELAXATIONS[name == TRACER]
@@ -35,7 +35,7 @@ def solve_scalar(runner: Runner, name: str, first: State) -> RunResult:
 def wash_out(runner: Runner, first: State) -> RunResult:
     """The residence-time distribution: new fluid displaces the old for four mean times."""
     mean, meter = runner.monitors.mean_residence_time, Meter()
-    diffusivity = runner.flow.viscosity / runner.scalars[TRACER]
+    diffusivity = runner.flow.diffusivity(TRACER)
     files = dictionaries.scalar_transport(WASHOUT, diffusivity, 2, step=mean / 50)
     history = runner.march(WASHOUT, files, first, lambda past: past.times[-1] > 3.99 * mean, meter)
     _, details = runner.monitors.describe(history, with_flow=False)

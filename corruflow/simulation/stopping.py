@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from corruflow.errors import CaseError
+from corruflow.postprocess import quantities as q
+from corruflow.postprocess.monitors import History
 from corruflow.postprocess.settling import oscillates, recent_range, time_average
 from corruflow.simulation import cost, resolution
 from corruflow.simulation.case import Case
-from corruflow.solver.marching import VELOCITY_CHANGE, History
 
 _MOST_ITERATIONS = 4000
 AT_REST = 0.05
@@ -18,18 +19,6 @@ _LEAST_FRICTION = 0.01
 _USUAL_DISTURBED, _MOST_DISTURBED = 12, 60
 _WILDEST_SPEED = 25
 _FIELD_SLACK, _SAMPLES_PAST_ANY_TURN = 8, 100
-_WATCHED = {
-    "friction": 1,
-    "friction_developed": 1,
-    "mass_transfer_ratio": 3,
-    "resistance": 2,
-    "balance": 2,
-    "mixing_index": 1,
-    "tracer_balance": 1,
-}
-"""The numbers that must settle, and how many times the friction's tolerance each is allowed."""
-_ABSOLUTE = ("mass_transfer_ratio", "mixing_index")
-_CONSERVED_WITHIN = {"mass_imbalance": 1e-3, "tracer_overshoot": 1e-4}
 
 
 @dataclass(frozen=True)
@@ -43,7 +32,7 @@ class SteadyRule:
         restless = self._restless(history)
         if not restless:
             # At a turning point f stands still while the field does not.
-            still = recent_range(history.series(VELOCITY_CHANGE)) < _FIELD_SLACK * self._tolerance
+            still = recent_range(history.series(q.VELOCITY_CHANGE)) < _FIELD_SLACK * self._tolerance
             return still or len(history.samples) > _SAMPLES_PAST_ANY_TURN
         stuck = all(oscillates(history.series(name)) for name in restless)
         return stuck or history.times[-1] >= _MOST_ITERATIONS
@@ -53,18 +42,17 @@ class SteadyRule:
         """Far below the study's, since extrapolation magnifies what is left."""
         return min(self.case.tolerance_of("laminar") / 50, 2e-4)
 
-    def _restless(self, history: History) -> list[str]:
-        tolerance, last = self._tolerance, history.samples[-1]
-        moving = [
-            name
-            for name, value in last.items()
-            if (slack := _WATCHED.get(name.rpartition("/")[2]))
-            and recent_range(history.series(name))
-            > slack * tolerance * (1 if name in _ABSOLUTE else abs(value))
-        ]
-        return moving + [
-            name for name, most in _CONSERVED_WITHIN.items() if last.get(name, 0) > most
-        ]
+    def _restless(self, history: History) -> list[q.Quantity]:
+        return [each for each in history.samples[-1] if not self._has_settled(each, history)]
+
+    def _has_settled(self, quantity: q.Quantity, history: History) -> bool:
+        value = history.samples[-1][quantity]
+        if quantity.settles_below is not None:
+            return value <= quantity.settles_below
+        if quantity.settling is None:
+            return True
+        scale = 1 if quantity.measure == "absolute" else abs(value)
+        return recent_range(history.series(quantity)) <= quantity.settling * self._tolerance * scale
 
 
 @dataclass(frozen=True)
@@ -80,7 +68,7 @@ class AveragingRule:
     def converged(self, history: History) -> bool:
         """Whether the average is long enough for its error to be trusted."""
         long_enough = self._passes(history) >= self._fewest(history) / 2
-        friction = time_average(history.evenly("friction"))
+        friction = time_average(history.evenly(q.FRICTION))
         return friction.is_trustworthy and (long_enough or self._is_at_rest(history))
 
     def enough(self, history: History) -> bool:
@@ -91,7 +79,7 @@ class AveragingRule:
             return False
         if not resolution.counts(self.case, self.level):  # it only gives the next grid a start
             return True
-        friction = time_average(history.evenly("friction"))
+        friction = time_average(history.evenly(q.FRICTION))
         wanted = _SHARE_OF_GRID_ERROR * resolution.least_error(self.case, self.level)
         wanted = _NOISE_AT_REST if self._is_at_rest(history) else min(wanted, _MOST_NOISE)
         return friction.is_trustworthy and friction.error <= wanted * abs(friction.mean)
@@ -103,7 +91,7 @@ class AveragingRule:
         return history.times[-1] / self.case.flow_through_time
 
     def _fewest(self, history: History) -> float:
-        friction = max(time_average(history.series("friction")).mean, _LEAST_FRICTION)
+        friction = max(time_average(history.series(q.FRICTION)).mean, _LEAST_FRICTION)
         return cost.fewest_passes(self.case, friction)
 
 
@@ -131,12 +119,12 @@ def unsteadiness(history: History, flow_through_time: float, *, end: float = 1) 
     It is taken over the last quarter of the history, or of its first share `end`.
     """
     times = end * history.times[-1] * np.array([0.75, 1])
-    change = np.interp(times, [0, *history.times], [0, *history.series(VELOCITY_CHANGE)])
+    change = np.interp(times, [0, *history.times], [0, *history.series(q.VELOCITY_CHANGE)])
     return float(np.diff(change)[0] / np.diff(times)[0] * flow_through_time)
 
 
 def check_stable(history: History) -> None:
     """The time step shrinks to follow an instability, so the solver itself would not stop."""
-    against = sum(sample["friction"] < 0 for sample in history.samples[5:][-20:])
+    against = sum(sample[q.FRICTION] < 0 for sample in history.samples[5:][-20:])
     if against > 3 or abs(history.state.cells["U"]).max() > _WILDEST_SPEED:
         raise CaseError("the time-resolved solver is unstable on this grid")

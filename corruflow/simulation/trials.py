@@ -26,11 +26,11 @@ from corruflow.geometry.mesh.passage import (
     extrude,
     plane,
 )
+from corruflow.postprocess import quantities as q
 from corruflow.postprocess.observables import Monitor
 from corruflow.postprocess.settling import recent_range
 from corruflow.solver import dictionaries, start
 from corruflow.solver.foam_case import FoamCase
-from corruflow.solver.marching import Numbers
 from corruflow.solver.physics import Flow, temperature
 from corruflow.solver.process import Meter
 from corruflow.solver.state import State
@@ -46,7 +46,9 @@ _EDDY_VISCOSITY, _CROSS_FLOW = "eddy viscosity in a wavy duct", "cross-flow in a
 _EXACT_F, _EXACT_NU = 56.908, 3.608
 """Of a square duct: Darcy's f times Re, and Nu with H1 walls (Shah and London, 1978)."""
 _STEADY_WAVY_F = 1.5896
-KNOWN: dict[str, Numbers] = {
+Figures = dict[str, float]
+"""A trial's numbers, by what they are in words."""
+KNOWN: dict[str, Figures] = {
     STEADY: {_SQUARE_F: _EXACT_F, _WAVY_F: _STEADY_WAVY_F},
     HEAT: {_SQUARE_NU: _EXACT_NU, _WAVY_NU: 3.6435},
     RESOLVED: {
@@ -68,7 +70,7 @@ _INTERVAL, _MOST_ITERATIONS, _SETTLED = 10, 500, 2e-4
 _STEPS, _STEP = 20, 0.01
 _QUICK_PRANDTL = 0.01
 """At which the square duct warms through within those steps."""
-_T = temperature(_PRANDTL)
+_T, _QUICK_T = temperature(_PRANDTL), temperature(_QUICK_PRANDTL)
 _PERIOD = (Motion((1, 0, 0)),)
 
 
@@ -82,17 +84,18 @@ class _Duct:
 
     @cached_property
     def flow(self) -> Flow:
-        return Flow(reynolds=self.reynolds, diameter=1, model=self.model)
+        temperatures = {_T: _PRANDTL, _QUICK_T: _QUICK_PRANDTL}
+        return Flow(reynolds=self.reynolds, diameter=1, model=self.model, temperatures=temperatures)
 
     @cached_property
     def monitor(self) -> Monitor:
         return Monitor(self.grid, self.flow, None)
 
     def friction(self, state: State) -> float:
-        return self.monitor.flow_numbers(state)["friction"]
+        return self.monitor.flow_numbers(state)[q.FRICTION]
 
-    def nusselt(self, state: State, prandtl: float = _PRANDTL) -> float:
-        return 1 / self.monitor.heat_numbers(state, prandtl)[f"{temperature(prandtl)}/resistance"]
+    def nusselt(self, state: State, name: str = _T) -> float:
+        return 1 / self.monitor.heat_numbers(state, name)[q.RESISTANCE.of(name)]
 
     def mean(self, values: Floats) -> float:
         return float(np.average(values, weights=self.grid.volumes))
@@ -109,8 +112,8 @@ class Trials:
     folder: Path
     meter: Meter
 
-    def run(self, name: str) -> Numbers:
-        trials: dict[str, Callable[[], Numbers]] = {
+    def run(self, name: str) -> Figures:
+        trials: dict[str, Callable[[], Figures]] = {
             STEADY: self._steady,
             HEAT: self._heat,
             RESOLVED: self._resolved,
@@ -120,16 +123,16 @@ class Trials:
         }
         return trials[name]() if name in trials else self._rans(name)
 
-    def _steady(self) -> Numbers:
+    def _steady(self) -> Figures:
         return {
             _SQUARE_F: self._square.friction(self._square_flow) * _STEADY_REYNOLDS,
             _WAVY_F: self._wavy.friction(self._wavy_flow),
         }
 
-    def _heat(self) -> Numbers:
+    def _heat(self) -> Figures:
         def nusselt(duct: _Duct, flow: State) -> float:
             first = State(flow.cells | {_T: start.fresh_scalar(_T, duct.grid)}, flow.flux)
-            files = dictionaries.scalar_transport(_T, duct.flow.viscosity / _PRANDTL, _INTERVAL)
+            files = dictionaries.scalar_transport(_T, duct.flow.diffusivity(_T), _INTERVAL)
             return duct.nusselt(self._settle(duct, files, first, duct.nusselt, only=_T))
 
         return {
@@ -137,7 +140,7 @@ class Trials:
             _WAVY_NU: nusselt(self._wavy, self._wavy_flow),
         }
 
-    def _resolved(self) -> Numbers:
+    def _resolved(self) -> Figures:
         # The few steps at a high Re hardly feel the viscosity; a laminar duct does at once.
         laminar = _Duct(self._square.grid, model="resolved")
         duct, state = self._turbulent_steps({})
@@ -149,20 +152,19 @@ class Trials:
             _CROSS_FLOW: duct.mean((state.cells["U"][:, 1:] ** 2).sum(axis=1)) ** 0.5,
         }
 
-    def _resolved_heat(self) -> Numbers:
+    def _resolved_heat(self) -> Figures:
         laminar, flow = _Duct(self._square.grid, model="resolved"), self._square_flow
-        name = temperature(_QUICK_PRANDTL)
-        cells = flow.cells | {name: start.fresh_scalar(name, laminar.grid)}
-        warmed = self._steps(laminar, replace(flow, cells=cells), {name: _QUICK_PRANDTL})
+        cells = flow.cells | {_QUICK_T: start.fresh_scalar(_QUICK_T, laminar.grid)}
+        warmed = self._steps(laminar, replace(flow, cells=cells), {_QUICK_T: _QUICK_PRANDTL})
         duct, state = self._turbulent_steps({_T: _PRANDTL})
         # As in a real case, this Nu is from the heat conducted through the walls.
-        conducted = duct.monitor.heat_numbers(state, _PRANDTL)[f"{_T}/balance"]
+        conducted = duct.monitor.heat_numbers(state, _T)[q.HEAT_BALANCE.of(_T)]
         return {
-            _SQUARE_NU: laminar.nusselt(warmed, _QUICK_PRANDTL),
+            _SQUARE_NU: laminar.nusselt(warmed, _QUICK_T),
             _WAVY_NU: conducted * duct.nusselt(state),
         }
 
-    def _rans(self, model: str) -> Numbers:
+    def _rans(self, model: str) -> Figures:
         duct = _Duct(self._wavy.grid, _TURBULENT_REYNOLDS, model)
         files = duct.steady_files()
         # It would take long to settle. Solved closely, its first iterations are the same anywhere.
@@ -174,12 +176,12 @@ class Trials:
             _EDDY_VISCOSITY: duct.mean(state.cells["nut"]) / duct.flow.viscosity,
         }
 
-    def _two_ranks(self) -> Numbers:
+    def _two_ranks(self) -> Figures:
         duct, first = self._wavy, State(self._wavy_flow.cells)
         state = self._settle(duct, duct.steady_files(), first, duct.friction, ranks=2)
         return {_WAVY_F: duct.friction(state)}
 
-    def _uncached(self) -> Numbers:
+    def _uncached(self) -> Figures:
         files = self._square.steady_files()
         del files["system/fvSolution"]["cache"]
         return {_SQUARE_F: self._square.friction(self._settle_square(files)) * _STEADY_REYNOLDS}

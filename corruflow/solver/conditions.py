@@ -104,7 +104,7 @@ def _fixed(value: Any) -> Condition:
 
 def _condition(name: str, patch: Patch, grid: Grid, flow: Flow, values: Floats) -> Condition:
     beside = values[grid.owner[patch.faces]]
-    if name.startswith("T") and patch.motion is not None and patch.motion.shift[0]:
+    if name in flow.temperatures and patch.motion is not None and patch.motion.shift[0]:
         # The first patch of a pair holds the jump: what its partner's cells are above its own.
         jump = f"uniform {patch.motion.shift[0]!r}"
         return {"type": "fixedJump", "patchType": "cyclic", "jump": jump, "value": beside}
@@ -124,5 +124,5 @@ def _condition(name: str, patch: Patch, grid: Grid, flow: Flow, values: Floats) 
         return _TURBULENT_WALLS[name] | {"value": beside}
     if patch.role == "inlet":
         return _fixed(inlet_values(name, grid, flow))
-    heated = name.startswith("T") and patch.role == "wall"
+    heated = name in flow.temperatures and patch.role == "wall"
     return _fixed(wall_temperature(grid, patch.faces)) if heated else _FREE

@@ -1,7 +1,8 @@
 """What is solved. The reference velocity is 1 m/s, and the viscosity sets the Reynolds number."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 TRACER = "tracer"
 WASHOUT = "washout"
@@ -39,10 +40,21 @@ class Flow:
     tracer: str = "side-by-side"
     sideways: float | None = None
     """In a flow that would drift, the mean of its cells' speeds along y, over that along x."""
+    temperatures: Mapping[str, float] = field(default_factory=dict)
+    """The fields that are temperatures, each with its Prandtl number."""
+    schmidt: float | None = None
 
     @property
     def viscosity(self) -> float:
         return self.diameter / self.reynolds
+
+    @property
+    def scalars(self) -> dict[str, float]:
+        """The Prandtl or Schmidt number of each temperature, and of any tracer."""
+        return {**self.temperatures, **({TRACER: self.schmidt} if self.schmidt else {})}
+
+    def diffusivity(self, scalar: str) -> float:
+        return self.viscosity / self.scalars[scalar]
 
     @property
     def longest_step(self) -> float:

@@ -46,12 +46,12 @@ def unfold_fields(state: State, part: Grid, whole: Grid) -> State:
     return State({name: values[nearest] for name, values in cells.items()}, None, state.gradient)
 
 
-def map_fields(state: State, coarse: Grid, fine: Grid, nearest: Indices) -> State:
+def map_fields(state: State, coarse: Grid, fine: Grid, flow: Flow, nearest: Indices) -> State:
     """Each fine cell takes the values of its nearest coarse cell."""
     cells = {name: values[nearest] for name, values in state.cells.items()}
-    for name in cells:
-        if name.startswith("T"):  # it is the difference from the walls that varies little
-            cells[name] += fine.centres[:, 0] - coarse.centres[nearest, 0]
+    for name in cells.keys() & flow.temperatures.keys():
+        # It is the difference from the walls that varies little.
+        cells[name] += fine.centres[:, 0] - coarse.centres[nearest, 0]
     return State(cells, None, state.gradient)
 
 

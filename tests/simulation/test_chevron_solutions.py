@@ -12,11 +12,11 @@ from corruflow.files import read_json
 from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.chevron.profile import measured_profile
 from corruflow.postprocess.observables import WALL_SHEAR, local_nusselt
-from corruflow.simulation import cost
+from corruflow.simulation import cost, marching
 from corruflow.simulation.case import Case
 from corruflow.simulation.progress import Progress
 from corruflow.simulation.solve import rows_of, solve_case
-from corruflow.solver import dictionaries, marching
+from corruflow.solver import dictionaries
 from corruflow.solver.foam_files import read_field
 from corruflow.solver.installation import find_openfoam
 

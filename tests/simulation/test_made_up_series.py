@@ -8,13 +8,14 @@ import pytest
 from corruflow.errors import CaseError
 from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.domains import Band
+from corruflow.postprocess.monitors import History
+from corruflow.postprocess.quantities import FRICTION, VELOCITY_CHANGE, restored_numbers
 from corruflow.simulation import cost
 from corruflow.simulation.assessment import assess_flow, assess_heat
 from corruflow.simulation.case import Case, Heating
 from corruflow.simulation.refinement import GridRefinement
 from corruflow.simulation.runs import RunResult
 from corruflow.simulation.stopping import AveragingRule, DisturbanceRule, SteadyRule
-from corruflow.solver.marching import VELOCITY_CHANGE, History
 from corruflow.solver.state import State
 
 SURFACE = Chevron(angle=55, depth=2e-3, pitch=6e-3, contact_diameter=1e-3)
@@ -27,7 +28,7 @@ def stopped(rule, times, friction, change):
     history = History(State({}))
     for time, value, total in zip(times, friction, np.cumsum(change), strict=True):
         history.times.append(time)
-        history.samples.append({"friction": value, VELOCITY_CHANGE: total})
+        history.samples.append({FRICTION: value, VELOCITY_CHANGE: total})
         if rule.enough(history):
             return history
     raise AssertionError("the rule never stopped")
@@ -43,7 +44,7 @@ def iterated(*modes):
 @pytest.mark.parametrize("iterations", [10, 100, 400])
 def test_a_steady_solve_outlasts_a_slow_decay(iterations):
     history, converged = iterated(np.exp(-ITERATIONS / iterations))
-    assert history.samples[-1]["friction"] == pytest.approx(1, abs=2e-4)
+    assert history.samples[-1][FRICTION] == pytest.approx(1, abs=2e-4)
     assert history.times[-1] < 13 * iterations
     assert converged or history.times[-1] == 4000
 
@@ -117,7 +118,7 @@ def refined(case, friction, nusselt=lambda level: 50, *, noise=0.0, converged=Tr
             "unsteadiness": float(case.flow_model == "resolved"),
         } | numbers
         errors = dict.fromkeys(found, 0.0) | {"friction": noise * found["friction"]}
-        return RunResult(found, errors, converged, 1.0)
+        return RunResult(restored_numbers(found), restored_numbers(errors), converged, 1.0)
 
     refinement = MadeUp(case, case.flow_model, None, run=run)
     flow = refinement.flow()

@@ -14,7 +14,7 @@ from corruflow.solver.physics import TRACER, WASHOUT, Flow, temperature
 from corruflow.solver.state import StateReader
 
 T = temperature(5)
-FLOW = Flow(reynolds=10, diameter=1, model="laminar")
+FLOW = Flow(reynolds=10, diameter=1, model="laminar", temperatures={T: 5})
 
 
 def written(folder, grid, scalars, flow=FLOW):
@@ -59,6 +59,11 @@ def test_conditions_between_an_inlet_and_an_outlet(box, tmp_path, name, inlet, o
     written(tmp_path, grid, [T, TRACER], replace(FLOW, model="k-omega-sst"))
     expected = {"inlet": inlet, "outlet": outlet, "wall": wall, "symmetry": "symmetryPlane"}
     assert kinds(tmp_path, grid, name) == expected
+
+
+def test_a_field_is_not_heated_for_its_name(box, tmp_path):
+    written(tmp_path, grid := box((3, 2, 2)), ["Tint"])
+    assert kinds(tmp_path, grid, "Tint") == {"cyclic": "cyclic", "wall": "zeroGradient"}
 
 
 def test_an_edge_is_not_heated(box, tmp_path):

@@ -5,7 +5,6 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,36 +12,14 @@ import numpy as np
 
 from corruflow.errors import CaseError
 from corruflow.files import replacing
-from corruflow.geometry.mesh.passage import Floats
+from corruflow.postprocess import quantities as q
+from corruflow.postprocess.monitors import History
 from corruflow.solver.dictionaries import Files
 from corruflow.solver.foam_case import FoamCase
 from corruflow.solver.state import State
 
-Numbers = dict[str, float]
-VELOCITY_CHANGE = "travel"
-"""The key of the cumulative velocity change in samples, as stored checkpoints have it."""
 CHECKPOINT_SECONDS = 30.0
 """A shorter solve starts again instead, and so gives the very same digits."""
-
-
-@dataclass
-class History:
-    """What a solve has given so far."""
-
-    state: State
-    times: list[float] = field(default_factory=list)
-    samples: list[Numbers] = field(default_factory=list)
-    mean: State | None = None
-    """Of a time-resolved flow, weighted toward the end so that the start is forgotten."""
-    seconds: float = 0
-
-    def series(self, name: str) -> list[float]:
-        return [sample[name] for sample in self.samples]
-
-    def evenly(self, name: str) -> Floats:
-        """The series at equal intervals. Steps shorten when the flow is fast, and would bias it."""
-        times = np.linspace(self.times[0], self.times[-1], len(self.times))
-        return np.interp(times, self.times, self.series(name))
 
 
 def march_until(
@@ -50,7 +27,7 @@ def march_until(
     files: Files,
     start: State,
     *,
-    measure: Callable[[State], Numbers],
+    measure: Callable[[State], q.Numbers],
     enough: Callable[[History], bool],
     checkpoint: Path,
     only: str | None = None,
@@ -65,11 +42,11 @@ def march_until(
     with closing(case.march(files, history.state, only=only)) as snapshots:
         for snapshot in snapshots:
             change = _cumulative_velocity_change(history, snapshot.state, case)
-            numbers = measure(snapshot.state) | {VELOCITY_CHANGE: change}
+            numbers = measure(snapshot.state) | {q.VELOCITY_CHANGE: change}
             if not all(math.isfinite(value) and abs(value) < 1e30 for value in numbers.values()):
                 raise CaseError("the solution diverged", case.log(files))
             if history.samples and numbers.keys() - history.samples[-1].keys():
-                # The checkpoint of an earlier release lacks the numbers that are new.
+                # Every sample must hold every number, whichever of them a checkpoint had.
                 history.samples = [numbers | sample for sample in history.samples]
             history.state = snapshot.state
             history.times.append(earlier + snapshot.time)
@@ -89,9 +66,8 @@ def march_until(
 
 
 def _cumulative_velocity_change(history: History, state: State, case: FoamCase) -> float:
-    """The root-mean-square changes of the velocity so far, added up."""
     squares = ((state.cells["U"] - history.state.cells["U"]) ** 2).sum(axis=1)
-    so_far = history.samples[-1][VELOCITY_CHANGE] if history.samples else 0
+    so_far = history.samples[-1][q.VELOCITY_CHANGE] if history.samples else 0
     return so_far + math.sqrt(np.average(squares, weights=case.grid.volumes))
 
 
@@ -111,7 +87,8 @@ def _save(history: History, path: Path) -> None:
         if state is not None:
             named = state.cells | {"flux": state.flux, "gradient": state.gradient}
             arrays |= {f"{kind}/{name}": np.asarray(value) for name, value in named.items()}
-    record = json.dumps([history.times, history.samples, history.seconds])
+    samples = [*map(q.stored_numbers, history.samples)]
+    record = json.dumps([history.times, samples, history.seconds])
     with replacing(path) as scratch:
         np.savez(scratch, allow_pickle=False, record=record, cached_gradient=True, **arrays)
 
@@ -140,6 +117,6 @@ def _load(path: Path) -> History | None:
             arrays = dict(stored)
         times, samples, seconds = json.loads(str(arrays["record"]))
         mean = state("mean") if "mean/flux" in arrays else None
-        return History(state("state"), times, samples, mean, seconds)
+        return History(state("state"), times, [*map(q.restored_numbers, samples)], mean, seconds)
     except Exception:  # numpy and zipfile have a dozen ways to refuse a damaged file
         return None
