@@ -7,6 +7,7 @@ import numpy as np
 
 from corruflow.geometry.mesh.passage import Floats
 from corruflow.postprocess import quantities as q
+from corruflow.postprocess.details import Details
 from corruflow.postprocess.observables import flux_of
 from corruflow.postprocess.through_flow import StripMonitor
 from corruflow.solver.conditions import inlet_values
@@ -54,7 +55,7 @@ class MixingMonitor:
         lost = entering * (1 - self._unmixed(state)[1][-1] ** 2)
         return float(min(diffused / lost, 1)) if lost > 0 else 1.0
 
-    def details(self, state: State) -> dict[str, Any]:
+    def details(self, state: State) -> Details:
         distance, unmixed = self._unmixed(state)
         return {"mixing": {"distance_m": distance, "mixing_index": 1 - unmixed}}
 

@@ -1,7 +1,6 @@
 """Everything that is measured on one grid of one case, whichever fields a state holds."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from corruflow.geometry.mesh.grid import Grid
 from corruflow.geometry.mesh.passage import Floats
 from corruflow.geometry.surface import Surface
 from corruflow.postprocess import quantities as q
+from corruflow.postprocess.details import Details
 from corruflow.postprocess.mixing import MixingMonitor, residence_times
 from corruflow.postprocess.observables import Monitor
 from corruflow.postprocess.through_flow import PlateMonitor, StripMonitor
@@ -64,10 +64,10 @@ class Monitors:
             numbers[q.WASHED_OUT] = self._mixing.monitor.port_mean(state, WASHOUT, "outlet")
         return numbers
 
-    def describe(self, history: History, *, with_flow: bool) -> tuple[q.Numbers, dict[str, Any]]:
+    def describe(self, history: History, *, with_flow: bool) -> tuple[q.Numbers, Details]:
         """The numbers, profiles and maps that are taken once, at the end."""
         last, mean = history.state, history.mean or history.state
-        numbers, details = {}, self.monitor.details(mean) if with_flow else {}
+        numbers, details = {}, self.monitor.details(mean) if with_flow else Details()
         if with_flow and isinstance(self.monitor, StripMonitor):
             numbers = self.monitor.derived_numbers(mean)
         if TRACER in last.cells:  # averaging in time would look like mixing

@@ -13,6 +13,7 @@ import numpy as np
 from corruflow.geometry.mesh.grid import Crossings, Grid
 from corruflow.geometry.mesh.passage import Floats, Indices
 from corruflow.postprocess import quantities as q
+from corruflow.postprocess.details import Details
 from corruflow.solver.conditions import wall_temperature
 from corruflow.solver.physics import Flow, temperature
 from corruflow.solver.state import State
@@ -84,7 +85,7 @@ class Monitor:
                 maps[local_nusselt(prandtl)] = scale * slopes
         return maps
 
-    def details(self, state: State) -> dict[str, Any]:
+    def details(self, state: State) -> Details:
         """Profiles and maps for the report."""
         if self.crossings is None or len(self.crossings.centres) < 2:
             return {}

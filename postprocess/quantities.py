@@ -108,6 +108,8 @@ _BY_COLUMN = {name: each for each in (FRICTION, NUSSELT, RATIO) for name in each
 UNCERTAINTIES = {name: each.uncertainty_column for name, each in _BY_COLUMN.items()}
 VERDICTS = {name: each.verdict_column for name, each in _BY_COLUMN.items()}
 
+STATUSES = ("ok", "unconverged", "failed")
+"""Of a row, from the best to the worst."""
 OK, IMPRECISE, UNSOUND = "ok", "imprecise", "unsound"
 """An imprecise value has only missed its tolerance. An unsound one has no error bar to trust."""
 MOST_UNCERTAINTY = 0.35

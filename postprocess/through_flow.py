@@ -10,6 +10,7 @@ from corruflow.geometry.domains import Plate
 from corruflow.geometry.mesh.passage import Floats, Indices
 from corruflow.geometry.surface import Surface
 from corruflow.postprocess import quantities as q
+from corruflow.postprocess.details import Details
 from corruflow.postprocess.observables import Monitor, flux_of
 from corruflow.postprocess.sections import Sections
 from corruflow.solver.conditions import inlet_values
@@ -52,10 +53,10 @@ class StripMonitor(Monitor):
         outside = np.flatnonzero(departure > DEVELOPED_WITHIN)
         return {q.ENTRANCE_LENGTH: float(x[outside[-1]]) if len(outside) else 0.0}
 
-    def details(self, state: State) -> dict[str, Any]:
+    def details(self, state: State) -> Details:
         x = self.sections.x - self.surface.period / 2
         local = {"x_m": x, "friction_darcy": self._local_friction(state)}
-        return super().details(state) | {"local_friction": local}
+        return super().details(state) | Details(local_friction=local)
 
     def _friction(self, state: State, rate: float) -> q.Numbers:
         overall = self._overall_friction(state, rate)
@@ -132,16 +133,16 @@ class PlateMonitor(StripMonitor):
                 numbers[quantity] = float(np.interp(share, crossed[around], distance[around]))
         return numbers
 
-    def details(self, state: State) -> dict[str, Any]:
+    def details(self, state: State) -> Details:
         distance, crossed = self._crossed(state)
-        return Monitor.details(self, state) | {
-            "width_profiles": {
+        return Monitor.details(self, state) | Details(
+            width_profiles={
                 "distance_m": self.sections.x - self.inlet_x,
                 "lane_edges_m": self._lanes,
                 "flow_over_mean": self._shares(state),
             },
-            "crossed": {"distance_m": distance, "share": crossed},
-        }
+            crossed={"distance_m": distance, "share": crossed},
+        )
 
     def _friction(self, state: State, rate: float) -> q.Numbers:
         return {q.FRICTION: self._overall_friction(state, rate)}

@@ -3,38 +3,31 @@
 import shutil
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from corruflow.files import write_json
-from corruflow.simulation import records, results
+from corruflow.postprocess.details import RESULT_FILE
+from corruflow.simulation import records
 from corruflow.simulation.case import Case
-from corruflow.simulation.solve import rows_in, rows_of
+from corruflow.simulation.results import CaseResult, has_failed
+from corruflow.simulation.solve import rows_of
 from corruflow.workflows.logs import without_paths
 
-Row = dict[str, Any]
 _STOPPED = "stopped.json"
 
 
-def stored_result(case: Case, out: Path) -> dict[str, Any]:
-    return results.read_result(case.folder(out)) or {}
-
-
-def damaged_files(case: Case, out: Path, result: dict[str, Any] | None, keep: str) -> list[Path]:
+def damaged_files(folder: Path, result: CaseResult | None, keep: str) -> list[Path]:
     """The files of a case's result that are no longer as they were written."""
     if result is None:
-        path = case.folder(out) / results.FILE
-        return [path] if path.exists() else []
-    return [] if keep == "results" else results.damaged_fields(case, out, result)
+        return [folder / RESULT_FILE] if (folder / RESULT_FILE).exists() else []
+    return [] if keep == "results" else result.damaged_fields(folder)
 
 
 def is_finished(case: Case, out: Path, keep: str) -> bool:
-    result = results.read_result(case.folder(out))
-    return rows_in(result, case) is not None and not damaged_files(case, out, result, keep)
-
-
-def has_failed(rows: list[Row] | None) -> bool:
-    return any(row["status"] == "failed" for row in rows or ())
+    result = CaseResult.read(folder := case.folder(out))
+    return bool(result and result.rows_for(case) and not damaged_files(folder, result, keep))
 
 
 def record_stop(case: Case, out: Path, cause: str, log: str) -> None:
@@ -55,14 +48,12 @@ def forget_stop(case: Case, out: Path) -> None:
 
 
 def forget_failure(case: Case, out: Path) -> None:
-    path = case.folder(out) / results.FILE
-    if not (result := stored_result(case, out)):
+    if (result := CaseResult.read(folder := case.folder(out))) is None:
         return
-    if has_failed([result["flow_row"]]):
-        path.unlink()
-    elif has_failed(result["rows"]):
-        kept = [row for row in result["rows"] if row["status"] != "failed"]
-        results.write_result(case.folder(out), result | {"rows": kept, "log": None})
+    if has_failed([result.flow_row]):
+        (folder / RESULT_FILE).unlink()
+    elif has_failed(result.rows.values()):
+        replace(result, rows=result.solved_rows, log=None).write(folder)
 
 
 def drop_meshes(cases: Iterable[Case], out: Path) -> None:

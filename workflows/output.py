@@ -10,7 +10,7 @@ from typing import Any
 
 from corruflow.errors import InputError
 from corruflow.files import locked, sha256_of, write_json
-from corruflow.simulation import records, results
+from corruflow.simulation import records
 
 FORMAT = 1
 MARKER, PROVENANCE = "corruflow.json", "provenance.json"
@@ -127,7 +127,9 @@ def _recovered_marker(out: Path) -> dict[str, Any]:
         }
         if "corruflow" in versions and _is_well_formed(marker):
             return marker
-    has_cases = any(results.read_result(folder) for folder in out.glob("cases/*/"))
+    from corruflow.simulation.results import CaseResult  # it loads the solver's modules
+
+    has_cases = any(CaseResult.read(folder) for folder in out.glob("cases/*/"))
     return {"format": FORMAT} if has_cases else {}
 
 

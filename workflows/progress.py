@@ -11,8 +11,9 @@ from contextlib import contextmanager
 from corruflow.console import forgiving
 from corruflow.simulation.case import Case
 from corruflow.simulation.cost import least_uncertainty, levels
+from corruflow.simulation.results import has_failed
 from corruflow.simulation.solve import rows_of
-from corruflow.workflows import outcomes, slurm
+from corruflow.workflows import slurm
 from corruflow.workflows.session import Session
 from corruflow.workflows.states import duration, progress_of
 
@@ -100,7 +101,7 @@ class Tally:
             case, share = task.cases[0], 1.0
             if case.folder(self._out).exists():
                 if rows := rows_of(case, self._out):
-                    self.failed += outcomes.has_failed(rows)
+                    self.failed += has_failed(rows)
                     del self._open[name]
                     continue
                 share -= progress_of(case, self._out).get("fraction", 0)

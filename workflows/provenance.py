@@ -2,9 +2,6 @@
 
 import json
 import platform
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -13,10 +10,11 @@ from typing import Any
 from corruflow.errors import InputError
 from corruflow.files import sha256_of, write_json
 from corruflow.inputs.study import Study
-from corruflow.simulation import records, results
+from corruflow.simulation import records
 from corruflow.simulation.case import NUMERICS_VERSION, RESOLVED_VERSION, Case
+from corruflow.simulation.results import CaseResult
 from corruflow.workflows.output import FORMAT, PROVENANCE, note_summary, read_marker
-from corruflow.workflows.software import recorded_versions
+from corruflow.workflows.software import tied_versions
 
 FILE = PROVENANCE
 
@@ -52,7 +50,7 @@ def begin(out: Path, study: dict[str, Any], *, solving: int) -> None:
         "finished": None,
         "versions": own
         | {"numerics": NUMERICS_VERSION, "resolved": RESOLVED_VERSION}
-        | _solvers(out),
+        | tied_versions(out),
         "runs": [*runs, {"started": _now(), "cases_to_solve": solving, **own}],
         "study": study,
         "builds": read_marker(out).get("builds", []),
@@ -65,9 +63,9 @@ def begin(out: Path, study: dict[str, Any], *, solving: int) -> None:
 def finish(out: Path) -> None:
     record = read(out)
     for name in record["study"]["cases"]:
-        result = results.read_result(out / "cases" / name) or {}
-        record["meshes"][name] = result.get("meshes", {})
-    record["versions"] |= _solvers(out)
+        result = CaseResult.read(out / "cases" / name)
+        record["meshes"][name] = result.meshes if result else {}
+    record["versions"] |= tied_versions(out)
     record["builds"] = read_marker(out).get("builds", [])
     write_json(out / FILE, record | {"finished": _now()})
     note_summary(out, FILE)
@@ -100,20 +98,6 @@ def recorded_cases(record: dict[str, Any]) -> list[Case]:
         cases.append(Case.from_json(content))
         vars(cases[-1])["name"] = name
     return cases
-
-
-def outdated_cases(out: Path, pending: Sequence[Case]) -> int:
-    """How many of the cases to solve the folder holds under other time-resolved numerics."""
-    resolved = [case for case in pending if case.flow_model == "resolved"]
-    names = {}
-    with suppress(KeyError, TypeError, ValueError, AttributeError):  # it may have been edited
-        earlier = recorded_cases(records.read_record(out / FILE) or {}) if resolved else []
-        names = {replace(case, prandtl=()): case.name for case in earlier}
-    return sum(names.get(replace(case, prandtl=()), case.name) != case.name for case in resolved)
-
-
-def _solvers(out: Path) -> dict[str, str]:
-    return recorded_versions(out).get(str(NUMERICS_VERSION), {})
 
 
 def _now() -> str:

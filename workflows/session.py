@@ -15,8 +15,8 @@ from pathlib import Path
 from corruflow.errors import SetupError
 from corruflow.files import read_json
 from corruflow.inputs.study import Study
-from corruflow.simulation import proof, records
-from corruflow.simulation.case import NUMERICS_VERSION, Case
+from corruflow.simulation import older_folders, proof, records
+from corruflow.simulation.case import Case
 from corruflow.simulation.solve import rows_of
 from corruflow.workflows import job_script, logs, outcomes, provenance, slurm, software
 from corruflow.workflows.output import (
@@ -51,20 +51,9 @@ class Session:
         self.plan = Plan(self.pending, site, ranks=study.ranks, up_to_date=up_to_date)
         for text in self._stock.warnings():
             warnings.warn(text, stacklevel=3)
-        recorded = software.recorded_versions(out)
-        if self.pending and recorded and str(NUMERICS_VERSION) not in recorded:
-            warnings.warn(
-                f"{out} was solved with numerics version {' and '.join(recorded)}, and this "
-                f"corruflow has version {NUMERICS_VERSION}: every case is solved anew, and the "
-                "earlier ones stay in cases/ but leave the table",
-                stacklevel=3,
-            )
-        elif outdated := provenance.outdated_cases(out, self.pending):
-            warnings.warn(
-                f"{out} has {outdated:,} time-resolved cases from earlier numerics: they are "
-                "solved anew, and the earlier ones stay in cases/ but leave the table",
-                stacklevel=3,
-            )
+        numerics = software.recorded_versions(out)
+        if renewal := older_folders.numerics_warning(out / provenance.FILE, numerics, self.pending):
+            warnings.warn(renewal, stacklevel=3)
 
     def is_summarised(self) -> bool:
         """Whether the table, the laws and the report are this study's, and as they were written."""

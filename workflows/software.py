@@ -42,9 +42,14 @@ def recorded_versions(out: Path) -> dict[str, Versions]:
     return dict(read_marker(out).get("solvers", {}))
 
 
+def tied_versions(out: Path) -> Versions:
+    """The versions with which the folder's cases of today's numerics were solved."""
+    return recorded_versions(out).get(str(NUMERICS_VERSION), {})
+
+
 def check_versions(out: Path, found: Versions) -> None:
     """Raise InputError if the folder is tied to another version of any of these programs."""
-    recorded = found | recorded_versions(out).get(str(NUMERICS_VERSION), {})
+    recorded = found | tied_versions(out)
     if changed := [name for name in found if recorded[name] != found[name]]:
         then, now = (" and ".join(f"{n} {v[n]}" for n in changed) for v in (recorded, found))
         raise InputError(

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any, TypedDict, cast
 
 from corruflow.errors import InputError
+from corruflow.postprocess.quantities import STATUSES
 from corruflow.simulation import cost, records
 from corruflow.simulation.case import Case
-from corruflow.simulation.solve import rows_of
+from corruflow.simulation.results import CaseResult
 from corruflow.workflows import outcomes, output, provenance, slurm
 
-STATES = ("ok", "unconverged", "failed", "running", "waiting", "interrupted")
+STATES = (*STATUSES, "running", "waiting", "interrupted")
 _FRESH_SECONDS = 60
 
 
@@ -122,13 +123,13 @@ def _state(case: Case, out: Path, run_is_alive: bool) -> dict[str, Any]:
     parameters = case.columns() | {"prandtl": list(case.prandtl)}
     entry = {"case": parameters.pop("case"), "state": None, "step": None, "silent_seconds": None}
     entry |= {"seconds_left": None, "cause": None, "log": None, "parameters": parameters}
-    if rows := rows_of(case, out):
+    if (result := CaseResult.read(case.folder(out))) and (rows := result.rows_for(case)):
         worst = max(rows, key=lambda row: STATES.index(row["status"]))
         entry["state"] = worst["status"]
         if worst["status"] != "ok":
             entry["cause"] = worst["note"]
         if worst["status"] == "failed":
-            entry["log"] = outcomes.stored_result(case, out)["log"]
+            entry["log"] = result.log
         return entry
     if stop := outcomes.stop_of(case, out):
         return entry | stop | {"state": "failed"}

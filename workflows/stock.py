@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from corruflow.inputs.study import Study
-from corruflow.simulation import records, results
+from corruflow.simulation import older_folders, records
 from corruflow.simulation.case import Case
-from corruflow.simulation.solve import rows_in
-from corruflow.workflows import faulty_builds, outcomes
+from corruflow.simulation.results import CaseResult, has_failed
+from corruflow.workflows import outcomes, software
 from corruflow.workflows.output import summary_checksums
 
 _MOST_NAMED = 3
@@ -47,15 +47,16 @@ def take_stock(study: Study, out: Path, *, retry_failed: bool) -> Stock:
     """It only reads, and the stored result of each case only once."""
     stock, unproven, wanted = Stock(out), {}, set()
     for case in study.cases:
-        folder = case.folder(out)
-        result = results.read_result(folder)
-        rows, damaged = rows_in(result, case), outcomes.damaged_files(case, out, result, study.keep)
-        stock.damaged += damaged
-        if rows is None or damaged or (retry_failed and outcomes.has_failed(rows)):
+        result = CaseResult.read(folder := case.folder(out))
+        rows = result.rows_for(case) if result else None
+        stock.damaged += (damaged := outcomes.damaged_files(folder, result, study.keep))
+        if rows is None or damaged or (retry_failed and has_failed(rows)):
             wanted.add(case.name)
-        if paths := faulty_builds.unproven_work(folder, result, pending=case.name in wanted):
-            unproven[case.name] = paths
-    if unproven and faulty_builds.is_suspect(out):
+        if result and result.unproven:
+            unproven[case.name] = [folder]
+        elif case.name in wanted and (runs := older_folders.unproven_runs(folder)):
+            unproven[case.name] = runs
+    if unproven and older_folders.may_be_faulty(software.tied_versions(out).get("openfoam")):
         wanted |= unproven.keys()
         stock.unproven = [path for paths in unproven.values() for path in paths]
         others = {*out.glob("cases/*/")} - {*stock.unproven, out / "cases" / records.SET_ASIDE}

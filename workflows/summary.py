@@ -8,7 +8,8 @@ import pandas as pd
 from corruflow.files import write_json, write_text
 from corruflow.inputs.tables.writer import csv_text
 from corruflow.simulation import records
-from corruflow.simulation.case import WALLS, Case, Heating
+from corruflow.simulation.case import WALLS, Case, Row
+from corruflow.simulation.results import CaseResult
 from corruflow.simulation.solve import rows_of
 from corruflow.workflows import outcomes, provenance
 from corruflow.workflows.output import WORK, note_summary, summary_checksums
@@ -41,12 +42,12 @@ def results_frame(cases: Sequence[Case], out: Path) -> pd.DataFrame:
     return frame.astype(dict.fromkeys(numbers, "float64") | {"cells": "Int64"})
 
 
-def _lost(case: Case, out: Path) -> list[outcomes.Row]:
+def _lost(case: Case, out: Path) -> list[Row]:
     """The rows of a case whose job died. Those of other heatings may be there already."""
-    stored = outcomes.stored_result(case, out).get("rows", ())
+    result = CaseResult.read(case.folder(out))
     cause = (outcomes.stop_of(case, out) or {}).get("cause", "its job ended before it did")
     failed = case.columns() | {"status": "failed", "note": f"not finished: {cause}"}
-    found = {Heating.of(row): row for row in stored}
+    found = result.rows if result else {}
     rows = [found.get(each, failed | each.columns()) for each in case.heatings]
     return rows or [failed | {"prandtl": None}]
 

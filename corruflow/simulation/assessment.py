@@ -7,10 +7,11 @@ from typing import Any
 
 from corruflow.geometry.domains import Cell, Pair
 from corruflow.postprocess import quantities as q
+from corruflow.postprocess.details import Details
 from corruflow.postprocess.grid_convergence import Estimate
 from corruflow.postprocess.mixing import MIXED
 from corruflow.postprocess.quantities import IMPRECISE, MOST_UNCERTAINTY, OK, UNSOUND
-from corruflow.simulation.case import Heating
+from corruflow.simulation.case import Heating, Row
 from corruflow.simulation.series import GridSeries
 from corruflow.solver.physics import RANS_MODELS, temperature
 
@@ -36,10 +37,10 @@ class Problem:
 class Assessment:
     """Some columns of a row. Any problem makes the row `unconverged`; a remark does not."""
 
-    columns: dict[str, Any] = field(default_factory=dict)
+    columns: Row = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
-    details: dict[str, Any] = field(default_factory=dict)
+    details: Details = field(default_factory=Details)
     seconds: dict[tuple[int, str], float] = field(default_factory=dict)
     """Of each solver run that the columns rest on, by grid level and name."""
 
@@ -52,7 +53,7 @@ class Assessment:
             self.seconds | other.seconds,
         )
 
-    def row(self) -> dict[str, Any]:
+    def row(self) -> Row:
         verdicts = {
             quantity.verdict_column: max(
                 [OK, *(each.verdict for each in self.problems if quantity in each.quantities)],
@@ -241,7 +242,7 @@ def _assess_through_flow(series: GridSeries) -> Assessment:
     return found
 
 
-def _columns(quantity: q.Quantity, estimate: Estimate) -> dict[str, Any]:
+def _columns(quantity: q.Quantity, estimate: Estimate) -> Row:
     error = estimate.error if quantity.measure == "absolute" else estimate.relative_error
     return {quantity.column: estimate.value, quantity.uncertainty_column: error}
 

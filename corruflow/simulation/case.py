@@ -28,6 +28,9 @@ WALLS = ("h1", "isothermal")
 HEAT_KEYS = ("prandtl", "wall", "conductivity_ratio")
 """Not part of a case's name: each further value adds rows to the same flow."""
 
+Row = dict[str, Any]
+"""A row of results.csv, by column. Which columns it has depends on its case."""
+
 
 class Heating(NamedTuple):
     """What tells the rows of one case apart."""
@@ -37,7 +40,7 @@ class Heating(NamedTuple):
     conductivity_ratio: float | None = None
 
     @classmethod
-    def of(cls, row: dict[str, Any]) -> "Heating":
+    def of(cls, row: Row) -> "Heating":
         return cls(**{name: row[name] for name in HEAT_KEYS if name in row})
 
     @property

@@ -14,7 +14,7 @@ from corruflow.postprocess import quantities as q
 from corruflow.postprocess.observables import flux_of
 from corruflow.simulation.case import Heating
 from corruflow.simulation.runner import Runner
-from corruflow.simulation.runs import FLOW, RunResult
+from corruflow.simulation.runs import FIELDS, FLOW, RunResult
 from corruflow.solver.heat.region import Region
 from corruflow.solver.heat.system import System, Temperatures
 
@@ -37,7 +37,7 @@ def solve_heating(runner: Runner, heating: Heating) -> RunResult:
         scaled[: nodes[0]][-len(g.hexes) :]
         for g, nodes in zip(grids, system.wall_nodes, strict=True)
     ]
-    export_regions(grids, cells, system.image, runner.store.folder(heating.name) / "fields.vtu")
+    export_regions(grids, cells, system.image, runner.store.folder(heating.name) / FIELDS)
     named = {each.of(heating.name): float(value) for each, value in numbers.items()}
     noise = {each: _NOISE * abs(value) for each, value in named.items()}
     return RunResult(named, noise, found.settled, seconds)

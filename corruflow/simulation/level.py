@@ -1,6 +1,5 @@
 """One grid of a case: which runs give its flow and its scalars, and what each starts from."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +7,7 @@ from functools import cached_property
 from corruflow.errors import CaseError
 from corruflow.postprocess import quantities as q
 from corruflow.simulation import averaging, steady
+from corruflow.simulation.older_folders import is_usable_run
 from corruflow.simulation.runner import Runner
 from corruflow.simulation.runs import FLOW, RunResult
 from corruflow.solver import start
@@ -84,32 +84,10 @@ class GridLevel:
 
     def _stored(self, run: str) -> RunResult | None:
         stored = self.runner.store.load(run)
-        if stored is None or stored.has_checksums or self._fits_its_fields(run, stored):
+        if stored is None or is_usable_run(self.runner, run, stored):
             return stored
         self.runner.store.set_aside(run)
         return None
-
-    def _fits_its_fields(self, run: str, stored: RunResult) -> bool:
-        """Whether the fields of an earlier release's run still give the numbers that it stored."""
-        runner, folder = self.runner, self.runner.store.folder(run)
-        if not (folder / "system").exists():  # walls or metal, solved without OpenFOAM
-            return (folder / "fields.vtu").exists()
-        try:
-            names = ["U", "p", *runner.flow.turbulence()]
-            state = runner.last_state(FLOW, names)
-            if run != FLOW:
-                state.cells[run] = runner.last_state(run, ["T"]).cells["T"]
-            if runner.model == "resolved":
-                runner.store.load_mean()
-            measured = runner.monitors.measure(state, with_flow=run == FLOW)
-        except Exception:  # a changed file can fail in any way
-            return False
-        # An average cannot be had again from the last fields.
-        is_average = runner.model == "resolved" or not stored.settled
-        return is_average or all(
-            math.isclose(value, stored.numbers.get(name, value), rel_tol=1e-7, abs_tol=1e-10)
-            for name, value in measured.items()
-        )
 
     def _start_of_flow(self) -> State:
         runner, coarser = self.runner, self.coarser

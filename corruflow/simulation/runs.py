@@ -10,12 +10,14 @@ import numpy as np
 from corruflow.files import replacing
 from corruflow.geometry.mesh.grid import Grid
 from corruflow.postprocess import quantities as q
+from corruflow.postprocess.details import Details
 from corruflow.simulation import records
 from corruflow.simulation.case import RESOLVED_VERSION
 from corruflow.solver.state import State, StateReader, files_of_time, rank_folders, times_in
 
 FLOW, DISTURBED = "flow", "disturbed"
 """The runs that solve the flow. Any other run is named after its scalar."""
+FIELDS = "fields.vtu"
 _RECORD, _MEAN = "solved.json", "mean.npz"
 
 
@@ -26,8 +28,7 @@ class RunResult:
     """Each number's error from iteration, or from averaging in time."""
     settled: bool
     seconds: float
-    details: dict[str, Any] = field(default_factory=dict)
-    """Profiles and maps for the report."""
+    details: Details = field(default_factory=Details)
     has_checksums: bool = True
     """False for a run of an earlier release, whose fields may have been changed unseen."""
 
@@ -83,7 +84,7 @@ class RunStore:
             "details": result.details,
             "settled": result.settled,
         }
-        files = [path for name in (_MEAN, "fields.vtu") if (path := folder / name).exists()]
+        files = [path for name in (_MEAN, FIELDS) if (path := folder / name).exists()]
         if (folder / "system").exists():
             record["ranks"], record["time"] = ranks, time = _last_written(folder)
             files += files_of_time(folder, ranks, time)

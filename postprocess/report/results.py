@@ -14,14 +14,14 @@ from corruflow.files import read_json
 from corruflow.geometry.registry import surface_class
 from corruflow.geometry.surface import Surface
 from corruflow.models.dimensions import ROWS, dimension_columns, rows_of_bands, surface_columns
-from corruflow.postprocess.quantities import UNCERTAINTIES, with_wall_labels
+from corruflow.postprocess.details import Details, read_details
+from corruflow.postprocess.quantities import STATUSES, UNCERTAINTIES, with_wall_labels
 from corruflow.postprocess.report.formatting import RATIO, described, given, kind_of
 from corruflow.solver.physics import RANS_MODELS
 
 Row = dict[Any, Any]
 Item = TypeVar("Item")
 
-STATUSES = ("ok", "unconverged", "failed")
 DIAMETER = "hydraulic_diameter_m"
 HEAT = ("nusselt", "colburn_j")
 MOST_SERIES = 10
@@ -146,7 +146,7 @@ class Results:
     def __init__(self, out: Path):
         self.out, self.rows = out, _read_rows(out)
         self.fits = read_json(out / "fits.json") or {}
-        self._stored: dict[str, Any] = {}
+        self._details: dict[str, Details] = {}
         domains = self.rows["domain"].nunique()
         self.groups = []
         for names, rows in self.rows.groupby(["kind", "domain"], sort=False):
@@ -163,13 +163,10 @@ class Results:
     def folder(self, row: Row) -> Path:
         return self.out / "cases" / Path(row["case"]).name
 
-    def details(self, row: Row) -> dict[str, Any]:
-        if row["case"] not in self._stored:
-            try:
-                self._stored[row["case"]] = read_json(self.folder(row) / "result.json")["details"]
-            except (OSError, ValueError, TypeError, KeyError):  # the table can do without them
-                self._stored[row["case"]] = {}
-        return dict(self._stored[row["case"]])
+    def details(self, row: Row) -> Details:
+        if row["case"] not in self._details:
+            self._details[row["case"]] = read_details(self.folder(row))
+        return self._details[row["case"]]
 
     def samples(self, detail: str, most: int) -> Iterator[tuple[str, Row, Any]]:
         """The label, row and detail of some cases that have it; few files are read."""

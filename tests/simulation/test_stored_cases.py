@@ -11,7 +11,7 @@ from corruflow.geometry.chevron.profile import measured_profile
 from corruflow.geometry.domains import Band
 from corruflow.simulation import case as numerics
 from corruflow.simulation.case import Case
-from corruflow.simulation.earlier_rows import with_verdicts
+from corruflow.simulation.older_folders import outdated_cases, with_verdicts
 from corruflow.workflows import provenance
 
 SURFACE = Chevron(angle=55, depth=2e-3, pitch=6e-3, contact_diameter=1e-3)
@@ -51,7 +51,7 @@ def test_a_new_mesh_of_a_bands_side_renames_only_the_cases_that_have_it(tmp_path
     assert [case.name.endswith(end) for end, case in earlier.items()] == [True, True, False]
     names = {case.name[:-10] + end: case.to_json() for end, case in earlier.items()}
     write_json(tmp_path / provenance.FILE, {"format": 1, "study": {"cases": names}})
-    assert provenance.outdated_cases(tmp_path, [*earlier.values(), case(60, 500)]) == 1
+    assert outdated_cases(tmp_path / provenance.FILE, [*earlier.values(), case(60, 500)]) == 1
 
 
 MISSED = "the uncertainty of Nu is 9.0%, above 6.0%; finer grids are needed: raise mesh.max_cells"

@@ -18,11 +18,11 @@ import pytest
 
 import corruflow
 from corruflow.inputs.study import load_study
+from corruflow.simulation import older_folders
 from corruflow.simulation.case import NUMERICS_VERSION
 from corruflow.simulation.solve import rows_of, solve_case
 from corruflow.solver.foam_files import read_field
 from corruflow.solver.installation import find_openfoam
-from corruflow.workflows import faulty_builds
 
 FROZEN = Path(__file__).with_name("format-1")
 
@@ -43,7 +43,7 @@ def as_if_solved_here(out, monkeypatch):
     """The folders are Debian's. On another build they could not go on, as versions do not mix."""
     if (version := find_openfoam().version) != "v1912.200626":
         claim_version(out, version)
-        monkeypatch.setattr(faulty_builds, "is_suspect", lambda out: False)
+        monkeypatch.setattr(older_folders, "may_be_faulty", lambda version: False)
 
 
 def test_status_and_fit_read_it():

@@ -12,7 +12,8 @@ import pytest
 import corruflow
 from corruflow.cli import main
 from corruflow.files import locked
-from corruflow.workflows import session, software
+from corruflow.simulation import older_folders
+from corruflow.workflows import software
 
 pytestmark = pytest.mark.external
 
@@ -181,7 +182,7 @@ def test_another_solver_version_is_not_mixed_in(moved, program):
 
 
 def test_another_numerics_version_solves_anew_and_says_so(moved, monkeypatch):
-    for module in (session, software, sys.modules["corruflow.simulation.case"]):
+    for module in (older_folders, software, sys.modules["corruflow.simulation.case"]):
         monkeypatch.setattr(module, "NUMERICS_VERSION", 99)
     with pytest.warns(UserWarning, match="has version 99: every case is solved anew"):
         assert len(corruflow.run(moved.study(), out=moved.out, dry_run=True)) == 4

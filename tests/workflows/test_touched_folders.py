@@ -13,6 +13,7 @@ from corruflow.cli import main
 from corruflow.geometry import Chevron, PlainFin
 from corruflow.inputs.study import load_study
 from corruflow.simulation.case import Case
+from corruflow.simulation.results import CaseResult
 from corruflow.simulation.solve import rows_of, solve_case
 from corruflow.workflows import outcomes, output
 from corruflow.workflows.session import Session
@@ -34,7 +35,7 @@ def answers(out):
     for case in MORE:
         solve_case(case, out)
     rows = [row | {"solver_seconds": 0} for case in MORE for row in rows_of(case, out)]
-    return rows, [outcomes.stored_result(case, out)["meshes"] for case in MORE]
+    return rows, [CaseResult.read(case.folder(out)).meshes for case in MORE]
 
 
 @pytest.fixture(scope="module")
