@@ -1,6 +1,8 @@
 """The kinds of surface: ours, and those that other packages declare as entry points."""
 
+from collections.abc import Mapping
 from importlib import import_module
+from typing import Any
 
 from corruflow.errors import InputError
 from corruflow.geometry.surface import Surface
@@ -25,6 +27,16 @@ def _installed() -> dict[str, str]:
 
 def surface_kinds() -> list[str]:
     return list(_BUILT_IN | _installed())
+
+
+def surface_from(values: Mapping[str, Any]) -> Surface:
+    """The surface whose `values` these are, after they have been stored as JSON."""
+    keys = {name: _as_tuples(value) for name, value in values.items()}
+    return surface_class(keys.pop("kind"))(**keys)
+
+
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list | tuple) else value
 
 
 def surface_class(kind: str) -> type[Surface]:

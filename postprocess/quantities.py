@@ -116,6 +116,15 @@ MOST_UNCERTAINTY = 0.35
 """No value that is less certain is ok, whatever the study asks for."""
 
 
+def declared_columns() -> set[str]:
+    """Every column that a quantity may fill."""
+    return {
+        name
+        for each in _DECLARED.values()
+        for name in (each.column, *each.law_columns, each.uncertainty_column, each.verdict_column)
+    }
+
+
 def stored_numbers(numbers: Numbers) -> dict[str, float]:
     """The numbers under the names that files hold them by.
 
@@ -146,12 +155,3 @@ def verdicts(rows: "pd.DataFrame", quantity: str) -> "pd.Series[str]":
 def sound(rows: "pd.DataFrame", quantity: str) -> "pd.DataFrame":
     """The rows whose value of the quantity enters a law."""
     return rows[verdicts(rows, quantity) != UNSOUND]
-
-
-def with_wall_labels(rows: "pd.DataFrame") -> "pd.DataFrame":
-    """A results table whose `wall` also names any metal, so that one column tells them apart."""
-    if not {"wall", "case", "conductivity_ratio"} <= set(rows.columns):
-        return rows
-    ratios = rows["conductivity_ratio"].astype(float)
-    metal = ratios.map(" with metal of ratio {:g}".format).where(ratios.notna(), "")
-    return rows.assign(wall=rows["wall"].astype(str) + metal)

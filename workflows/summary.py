@@ -7,20 +7,13 @@ import pandas as pd
 
 from corruflow.files import write_json, write_text
 from corruflow.inputs.tables.writer import csv_text
+from corruflow.postprocess import table
 from corruflow.simulation import records
 from corruflow.simulation.case import WALLS, Case, Row
 from corruflow.simulation.results import CaseResult
 from corruflow.simulation.solve import rows_of
 from corruflow.workflows import outcomes, provenance
 from corruflow.workflows.output import WORK, note_summary, summary_checksums
-
-_FIRST = ("case", "kind", "domain")
-_AFTER_DIMENSIONS = (
-    *("reynolds", "prandtl", "model", "status", "hydraulic_diameter_m"),
-    *("friction_darcy", "friction_fanning", "friction_uncertainty"),
-    *("mass_transfer_ratio", "structure", "nusselt", "colburn_j", "cells", "solver_seconds"),
-)
-_TEXTS = ("model", "status", "structure")
 
 
 def results_frame(cases: Sequence[Case], out: Path) -> pd.DataFrame:
@@ -30,15 +23,13 @@ def results_frame(cases: Sequence[Case], out: Path) -> pd.DataFrame:
     ]
     surfaces = dict.fromkeys(name for case in cases for name in case.surface.columns())
     domains = dict.fromkeys(name for case in cases for name in case.dimensions())
-    dimensions = [name for name in surfaces | domains if name not in _AFTER_DIMENSIONS]
-    names = dict.fromkeys([*_FIRST, *dimensions, *_AFTER_DIMENSIONS])
+    dimensions = [name for name in surfaces | domains if name not in table.AFTER_DIMENSIONS]
+    names = dict.fromkeys([*table.BEFORE_DIMENSIONS, *dimensions, *table.AFTER_DIMENSIONS])
     extra = sorted({name for row in rows for name in row} - {*names, "note"})
     frame = pd.DataFrame(rows, columns=[*names, *extra, "note"])
     if "wall" in frame:
         frame["wall"] = frame["wall"].fillna(WALLS[0])
-    numbers = [
-        name for name in frame.columns[:-1] if name not in _TEXTS and frame[name].isna().all()
-    ]
+    numbers = [name for name in frame if name not in table.TEXTS and frame[name].isna().all()]
     return frame.astype(dict.fromkeys(numbers, "float64") | {"cells": "Int64"})
 
 
@@ -58,12 +49,12 @@ def write_results(out: Path) -> None:
     frame = results_frame(cases, out)
     for name in ("fits.json", "report.html"):  # they must never describe another table
         (out / name).unlink(missing_ok=True)
-    table, text = out / "results.csv", csv_text(frame)
-    unchecked = table.is_file() and table.name not in summary_checksums(out)
-    if unchecked and table.read_bytes() != text.encode():  # someone may have edited it
-        records.set_aside(table)
-    write_text(table, text)
-    note_summary(out, table.name)
+    file, text = out / table.FILE, csv_text(frame)
+    unchecked = file.is_file() and file.name not in summary_checksums(out)
+    if unchecked and file.read_bytes() != text.encode():  # someone may have edited it
+        records.set_aside(file)
+    write_text(file, text)
+    note_summary(out, file.name)
     provenance.finish(out)
     if record["study"]["keep"] != "all":
         outcomes.drop_meshes(cases, out)
@@ -72,8 +63,7 @@ def write_results(out: Path) -> None:
 def write_fits(out: Path) -> None:
     from corruflow.postprocess.fits import fit_results
 
-    cases = provenance.recorded_cases(provenance.read(out))
-    write_json(out / "fits.json", fit_results(results_frame(cases, out)))
+    write_json(out / "fits.json", fit_results(table.read_results(out)))
     note_summary(out, "fits.json")
 
 
@@ -82,8 +72,8 @@ def write_report(out: Path) -> None:
     from corruflow.postprocess import report
 
     study = provenance.read(out)["study"]
-    table = study["measurements"] and out / WORK / "measurements" / study["measurements"]["file"]
-    measurements = read_measurements(table) if table else None
+    file = study["measurements"] and out / WORK / "measurements" / study["measurements"]["file"]
+    measurements = read_measurements(file) if file else None
     report.write_report(out, title=study["title"], measurements=measurements)
     note_summary(out, "report.html")
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from corruflow.geometry.domains import DOMAINS, Cell, Domain
 from corruflow.geometry.keys import Keyed
-from corruflow.geometry.registry import surface_class
+from corruflow.geometry.registry import surface_from
 from corruflow.geometry.surface import Surface
 from corruflow.solver.physics import temperature
 
@@ -107,13 +107,10 @@ class Case:
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Case":
-        values = _frozen(content)
-        surface, domain = values.pop("surface"), values.pop("domain")
-        return cls(
-            surface=surface_class(surface.pop("kind"))(**surface),
-            domain=DOMAINS[domain.pop("kind")](**domain),
-            **values,
-        )
+        values = dict(content)
+        values.update({key: tuple(content[key]) for key in HEAT_KEYS if key in content})
+        surface, domain = surface_from(values.pop("surface")), dict(values.pop("domain"))
+        return cls(surface=surface, domain=DOMAINS[domain.pop("kind")](**domain), **values)
 
     @cached_property
     def geometry_name(self) -> str:
@@ -187,9 +184,3 @@ def _canonical(value: Any) -> Any:
     if isinstance(value, tuple | list):
         return [_canonical(item) for item in value]
     return f"{value:.11e}" if isinstance(value, int | float) else value
-
-
-def _frozen(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {name: _frozen(item) for name, item in value.items()}
-    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value

@@ -12,8 +12,8 @@ from corruflow.errors import InputError
 from corruflow.geometry.registry import surface_class
 from corruflow.models.dimensions import SAME_ROWS, dimension_columns, rows_of_bands
 from corruflow.models.law_forms import Floats, levels
+from corruflow.postprocess.table import DIAMETER, dimensions_of
 
-DIAMETER = "hydraulic_diameter_m"
 _LABELS = ("kind", "domain", "series")
 _SET_ROW_WIDTH = {"angle_deg", "pitch_m"}
 _POOLED_MODELS = ("laminar", "resolved")
@@ -110,7 +110,8 @@ def _split(frame: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame, 
         columns = [name for name in _dimensions(of_kind, kind) if of_kind[name].notna().any()]
         numeric = [name for name in columns if _is_numeric(of_kind[name])]
         texts = [*_LABELS[1:], *(name for name in columns if name not in numeric)]
-        texts += ["wall"] * ({"wall", "case"} <= set(frame.columns))
+        if {"wall", "case"} <= set(frame.columns):
+            texts.append("wall")
         of_kind = of_kind.astype(dict.fromkeys(numeric, float))
         model = _text(of_kind, "model").replace(dict.fromkeys(_POOLED_MODELS, "laminar+resolved"))
         # Endless pins have no plate spacing: a dimension left out makes another surface.
@@ -129,12 +130,10 @@ def _split(frame: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame, 
 
 
 def _dimensions(rows: pd.DataFrame, kind: str) -> list[str]:
-    names = list(rows.columns)
-    if not (known := list(dimension_columns(kind) if kind else ())):
-        known = list(dimension_columns())
-        if {"case", "domain"} <= set(names):  # results of a kind that is not installed here
-            known += names[names.index("domain") + 1 : names.index("reynolds")]
-    return [name for name in dict.fromkeys([*known, DIAMETER]) if name in names]
+    known = list(dimension_columns(kind) if kind else ()) or list(dimension_columns())
+    if {"case", "domain"} <= set(rows.columns):  # a table of results
+        known += dimensions_of(kind, rows.columns)
+    return [name for name in dict.fromkeys([*known, DIAMETER]) if name in rows]
 
 
 def _groups(frame: pd.DataFrame, keys: list[Any]) -> Iterator[tuple[Any, pd.DataFrame]]:

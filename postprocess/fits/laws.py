@@ -17,17 +17,19 @@ from corruflow.models.dimensions import ROWS, SAME_ROWS, surface_columns
 from corruflow.models.law import FRICTION
 from corruflow.models.law_forms import Floats, level_numbers, levels
 from corruflow.postprocess.fits.entries import boundary, describe, rounded, tied
-from corruflow.postprocess.fits.families import DIAMETER, Family, families
+from corruflow.postprocess.fits.families import Family, families
 from corruflow.postprocess.fits.regression import Points, fit_form, held_out, needed_points, outlier
 from corruflow.postprocess.quantities import (
     IMPRECISE,
+    NUSSELT,
     OK,
+    RATIO,
     UNCERTAINTIES,
     UNSOUND,
     sound,
     verdicts,
-    with_wall_labels,
 )
+from corruflow.postprocess.table import DIAMETER, with_wall_labels
 
 FORMAT = 1
 MOST_GEOMETRIES = 100
@@ -36,8 +38,7 @@ _FLOOR = 0.01
 """Joins each point's uncertainty: no form follows the data more closely than this."""
 _VAGUE, _VAGUER = 0.25, 5
 """A lone error bar above the first, and so many times any other, says nothing beside them."""
-_RATIO = "mass_transfer_ratio"
-_HEAT = ("nusselt", "colburn_j")
+_RATIO, _HEAT = RATIO.column, NUSSELT.law_columns
 _OF_FLOW = [*FRICTION, _RATIO]
 _JUDGED = [*FRICTION, *_HEAT, _RATIO]
 _SHAPES = {

@@ -13,13 +13,13 @@ from corruflow.postprocess.report.blocks import Section, Table
 from corruflow.postprocess.report.formatting import RATIO
 from corruflow.postprocess.report.points import with_uncertainty
 from corruflow.postprocess.report.results import (
-    DIAMETER,
     Group,
     Results,
     Row,
     records,
     thinned,
 )
+from corruflow.postprocess.table import DIAMETER
 
 _MOST_ROWS = 500
 _MOST_CAUSES = 3

@@ -13,7 +13,6 @@ from corruflow.postprocess.report import formatting
 from corruflow.postprocess.report.formatting import RATIO
 from corruflow.postprocess.report.laws import Laws
 from corruflow.postprocess.report.results import (
-    DIAMETER,
     HEAT,
     Group,
     Row,
@@ -21,6 +20,7 @@ from corruflow.postprocess.report.results import (
     records,
     with_contact_rows,
 )
+from corruflow.postprocess.table import DIAMETER
 
 NEAR_PRANDTL = 1.5
 _SAME = 0.01

@@ -20,7 +20,6 @@ from corruflow.postprocess.report.results import (
     holding,
     records,
     spread,
-    surface_of,
 )
 from corruflow.solver.physics import TRACER, temperature
 
@@ -101,7 +100,7 @@ class Gallery:
 
     def _of_case(self, group: Group, row: Row, *, walls: bool, mapped: bool) -> Iterator[_Subject]:
         details, label = self.results.details(row), self.results.case_label(group, row)
-        periods, surface = list(details.get("periods_m", [])), surface_of(row)
+        periods, surface = list(details.get("periods_m", [])), self.results.surface(row)
         periodic = getattr(DOMAINS.get(group.domain), "periodic", False)
         if (
             surface
@@ -124,7 +123,9 @@ class Gallery:
         wall_file = self.results.folder(row) / "walls.vtu"
         # A case that has no file of its walls was stored when fields were not yet averaged.
         moment = "its mean over time" if wall_file.is_file() else "one field of it"
-        unsteady = f"The flow is unsteady, and this is {moment}. " * (row["model"] == "resolved")
+        unsteady = (
+            f"The flow is unsteady, and this is {moment}. " if row["model"] == "resolved" else ""
+        )
         midway = unsteady + "On the plane midway between the plates; metal is grey."
         if structure := row["structure"]:
             caption = (

@@ -27,7 +27,7 @@ from corruflow.postprocess.report.results import Results, holding
 def write_report(
     out: Path, *, title: str | None = None, measurements: pd.DataFrame | None = None
 ) -> None:
-    """Write report.html from the folder's results.csv, fits.json and cases.
+    """Write report.html from the folder's results.csv, fits.json, provenance.json and cases.
 
     `measurements` is a table in the columns of results.csv. A picture that cannot be drawn gives
     way to the reason.

@@ -1,7 +1,7 @@
 """An output folder, read and sorted into groups of one surface and series of one geometry."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,21 +11,26 @@ import pandas as pd
 
 from corruflow.errors import InputError
 from corruflow.files import read_json
-from corruflow.geometry.registry import surface_class
+from corruflow.geometry.registry import surface_from
 from corruflow.geometry.surface import Surface
-from corruflow.models.dimensions import ROWS, dimension_columns, rows_of_bands, surface_columns
+from corruflow.models.dimensions import ROWS, rows_of_bands
 from corruflow.postprocess.details import Details, read_details
-from corruflow.postprocess.quantities import STATUSES, UNCERTAINTIES, with_wall_labels
-from corruflow.postprocess.report.formatting import RATIO, described, given, kind_of
+from corruflow.postprocess.quantities import NUSSELT, STATUSES, UNCERTAINTIES
+from corruflow.postprocess.report.formatting import RATIO, described, kind_of
+from corruflow.postprocess.table import (
+    DIAMETER,
+    TEXTS,
+    dimensions_of,
+    read_results,
+    with_wall_labels,
+)
 from corruflow.solver.physics import RANS_MODELS
 
 Row = dict[Any, Any]
 Item = TypeVar("Item")
 
-DIAMETER = "hydraulic_diameter_m"
-HEAT = ("nusselt", "colburn_j")
+HEAT = NUSSELT.law_columns
 MOST_SERIES = 10
-_TEXTS = ("case", "kind", "domain", "model", "status", "structure", "note")
 
 
 def records(rows: pd.DataFrame) -> list[Row]:
@@ -81,7 +86,7 @@ class Series:
 
     @cached_property
     def surface(self) -> Surface | None:
-        return surface_of(self.first)
+        return self.group.results.surface(self.first)
 
 
 @dataclass(frozen=True)
@@ -92,22 +97,27 @@ class Group:
     domain: str
     rows: pd.DataFrame
     label: str
+    results: "Results"
 
     @cached_property
     def dimensions(self) -> list[str]:
         names = list(self.rows.columns)
-        known = dimension_columns(self.kind) or names[3 : names.index("reynolds")]
-        known = [*known, "wall"]
+        known = [*dimensions_of(self.kind, self.results.columns), "wall"]
         if ROWS in names and 0 < self.rows[ROWS].nunique() < self.rows["width_m"].nunique():
             known = [ROWS if name == "width_m" else name for name in known]
         return [n for n in known if n in names and n != DIAMETER and self.rows[n].notna().any()]
+
+    @property
+    def qualifier(self) -> str:
+        """Its label where it must be told from other groups, and else nothing."""
+        return self.label if len(self.results.groups) > 1 else ""
 
     @cached_property
     def swept(self) -> list[str]:
         swept = [name for name in self.dimensions if self.rows[name].nunique(dropna=False) > 1]
         # The diameter follows from the rest, unless the study states several.
         shapes = [len(self.rows[["kind", *swept, *n]].drop_duplicates()) for n in ([], [DIAMETER])]
-        return swept + [DIAMETER] * (shapes[1] > shapes[0])
+        return [*swept, DIAMETER] if shapes[1] > shapes[0] else swept
 
     @property
     def swept_numbers(self) -> list[str]:
@@ -144,15 +154,17 @@ class Group:
 
 class Results:
     def __init__(self, out: Path):
-        self.out, self.rows = out, _read_rows(out)
+        table = read_results(out)
+        self.out, self.rows, self.columns = out, _as_shown(table, out), list(table.columns)
         self.fits = read_json(out / "fits.json") or {}
         self._details: dict[str, Details] = {}
         domains = self.rows["domain"].nunique()
         self.groups = []
         for names, rows in self.rows.groupby(["kind", "domain"], sort=False):
             kind, domain = map(str, names)
-            label = kind_of(kind) + f" {domain}" * (domains > 1)
-            self.groups.append(Group(kind, domain, with_contact_rows(kind, domain, rows), label))
+            label = f"{kind_of(kind)} {domain}" if domains > 1 else kind_of(kind)
+            rows = with_contact_rows(kind, domain, rows)
+            self.groups.append(Group(kind, domain, rows, label, self))
 
     @property
     def counts(self) -> dict[str, int]:
@@ -162,6 +174,20 @@ class Results:
 
     def folder(self, row: Row) -> Path:
         return self.out / "cases" / Path(row["case"]).name
+
+    def surface(self, row: Row) -> Surface | None:
+        """The case's surface, or None if it is not on record or its kind is not installed."""
+        try:
+            return surface_from(self._cases[row["case"]]["surface"])
+        except (InputError, KeyError, TypeError):
+            return None
+
+    @cached_property
+    def _cases(self) -> Any:
+        try:
+            return read_json(self.out / "provenance.json")["study"]["cases"]
+        except (OSError, ValueError, TypeError, KeyError):  # the table can be shown without them
+            return {}
 
     def details(self, row: Row) -> Details:
         if row["case"] not in self._details:
@@ -181,42 +207,20 @@ class Results:
     def case_label(self, group: Group, row: Row) -> str:
         flow = [name for name in ("schmidt", "tracer") if self.rows[name].nunique() > 1]
         words = (
-            group.label * (len(self.groups) > 1),
+            group.qualifier,
             described(row, [*group.swept[:4], "reynolds", *flow]),
             row["estimate"] and f"quick estimate by {row['estimate']}",
-            "unconverged" * (row["status"] == "unconverged"),
+            "unconverged" if row["status"] == "unconverged" else "",
         )
         return ", ".join(filter(None, words))
 
 
-def surface_of(row: Row) -> Surface | None:
-    """None if the row does not tell enough, as with a measured profile."""
-    try:
-        kind = surface_class(row["kind"])
-        keys = {
-            item.name: int(row[column]) if item.metadata["holds"] == "count" else row[column]
-            for item, column in zip(fields(kind), surface_columns(row["kind"]), strict=True)
-            if given(row.get(column))
-        }
-        return kind(**keys)
-    except (InputError, TypeError):
-        return None
-
-
-def _read_rows(out: Path) -> pd.DataFrame:
-    file = out / "results.csv"
-    try:
-        rows = pd.read_csv(
-            file, dtype=dict.fromkeys(_TEXTS, str), keep_default_na=False, na_values=[""]
-        )
-    except (OSError, ValueError):
-        raise InputError("is missing or cannot be read; a run writes it", file=file) from None
-    if not {"case", "kind", "domain", "reynolds", "status"} <= set(rows.columns):
-        raise InputError("is not a table of results as a run writes it", file=file)
-    optional = [*_TEXTS, *UNCERTAINTIES, *UNCERTAINTIES.values(), DIAMETER]
+def _as_shown(rows: pd.DataFrame, out: Path) -> pd.DataFrame:
+    """The table with every column that the report looks at, and no gaps in its texts."""
+    optional = [*TEXTS, *UNCERTAINTIES, *UNCERTAINTIES.values(), DIAMETER]
     optional += ["prandtl", "schmidt", "tracer"]
     rows = rows.reindex(columns=list(dict.fromkeys([*rows.columns, *optional])))
-    texts = {name: rows[name].astype(object).fillna("") for name in _TEXTS}
+    texts = {name: rows[name].astype(object).fillna("") for name in TEXTS}
     for folder in {out.absolute(), out.resolve()}:
         texts["note"] = texts["note"].str.replace(f"{folder}/", "", regex=False)
     texts["estimate"] = texts["model"].where(texts["model"].isin(list(RANS_MODELS)), "")

@@ -4,6 +4,7 @@ import html
 import json
 import math
 import re
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import pytest
 from corruflow.errors import InputError
 from corruflow.files import read_json, write_json
 from corruflow.geometry.chevron import Chevron
+from corruflow.geometry.chevron.profile import measured_profile
 from corruflow.geometry.domains import Band
 from corruflow.geometry.fins.offset_strip import OffsetStripFin
 from corruflow.geometry.fins.plain import PlainFin
@@ -28,6 +30,14 @@ from corruflow.simulation.case import Case
 
 SHEET = {"plate_spacing": 6e-3, "pitch": 1.5e-3, "thickness": 2e-4}
 HOSTILE = "</script><img src=x onerror=\"window.hacked=1\">{{ 7*7 }}<a href='//x'>%{x}"
+RECORDED = {}
+"""The cases of all made-up rows, as provenance.json lists them."""
+
+
+def columns(**keys):
+    case = Case(**keys)
+    RECORDED[case.name] = case.to_json()
+    return case.columns()
 
 
 def plate(angle, depth=2e-3):
@@ -39,7 +49,7 @@ def row(surface, reynolds, **changes):
     angle = getattr(surface, "angle", None)
     darcy = 150 / reynolds + 3 * math.tan(math.radians(angle or 10)) / reynolds**0.2
     nusselt = 6 + 0.3 * reynolds**0.6
-    found = Case(surface=surface, reynolds=reynolds, model="laminar").columns() | {
+    found = columns(surface=surface, reynolds=reynolds, model="laminar") | {
         "prandtl": 5.0,
         "status": "ok",
         "friction_darcy": darcy,
@@ -57,7 +67,7 @@ def row(surface, reynolds, **changes):
 
 
 def failed(surface, reynolds, note):
-    return Case(surface=surface, reynolds=reynolds).columns() | {"status": "failed", "note": note}
+    return columns(surface=surface, reynolds=reynolds) | {"status": "failed", "note": note}
 
 
 def sweep(angles=(30, 45, 55, 65), flows=(5, 20, 80, 250)):
@@ -67,6 +77,7 @@ def sweep(angles=(30, 45, 55, 65), flows=(5, 20, 80, 250)):
 def report(out, rows, *, fits=True, **options):
     frame = pd.DataFrame(rows)
     frame.to_csv(out / "results.csv", index=False)
+    write_json(out / "provenance.json", {"study": {"cases": RECORDED}})
     if fits:
         write_json(out / "fits.json", fit_results(frame))
     write_report(out, **options)
@@ -209,10 +220,9 @@ def as_python(line):
 def test_bands_of_whole_rows_are_one_sweep_of_angles_and_a_held_power_is_said(tmp_path):
     rows = []
     for angle, reynolds in product((30, 45, 55, 65), (5, 20, 80, 250)):
-        case = Case(
-            surface=plate(angle), domain=Band(width=3 * plate(angle).span), reynolds=reynolds
-        )
-        rows.append(row(plate(angle), reynolds) | case.columns() | {"prandtl": 500 / reynolds})
+        band = Band(width=3 * plate(angle).span)
+        case = columns(surface=plate(angle), domain=band, reynolds=reynolds)
+        rows.append(row(plate(angle), reynolds) | case | {"prandtl": 500 / reynolds})
     page = report(tmp_path, rows)
     assert "contact rows 3" in words(page) and "power of prandtl is held at 1/3" in words(page)
     drawn = charts(page)
@@ -371,6 +381,13 @@ def test_ten_thousand_cases_give_a_page_of_bounded_size(tmp_path):
     assert len(page) < 8e6
     assert "9,999 ok" in words(page) and "case7777" in page
     assert "A sample of 1,000 of the 9,999 cases" in page
+
+
+def test_measured_profiles_are_compared_like_any_other_surface(tmp_path):
+    profile = measured_profile(range(7), [0, 1, 3, 4, 3, 1, 0])
+    plates = [replace(plate(angle), profile=profile) for angle in (30, 60)]
+    found = charts(report(tmp_path, [row(each, r) for each in plates for r in (5, 20, 80)]))
+    assert len(tagged(found["Volume goodness at Pr 5"], "steady CFD")) == 2
 
 
 def test_a_folder_without_results_is_refused(tmp_path):

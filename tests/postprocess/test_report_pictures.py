@@ -43,6 +43,7 @@ def solve(out, *cases):
     frame = pd.DataFrame([row for case in cases for row in rows_of(case, out)])
     frame.to_csv(out / "results.csv", index=False)
     write_json(out / "fits.json", fit_results(frame))
+    write_json(out / "provenance.json", {"study": {"cases": {c.name: c.to_json() for c in cases}}})
     return out
 
 

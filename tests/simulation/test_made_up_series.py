@@ -10,6 +10,7 @@ from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.domains import Band
 from corruflow.postprocess.monitors import History
 from corruflow.postprocess.quantities import FRICTION, VELOCITY_CHANGE, restored_numbers
+from corruflow.postprocess.table import dimensions_of
 from corruflow.simulation import cost
 from corruflow.simulation.assessment import assess_flow, assess_heat
 from corruflow.simulation.case import Case, Heating
@@ -205,6 +206,12 @@ def test_a_zigzag_cell_warns_of_locking_and_a_band_does_not():
         for case in (UNSTEADY, replace(UNSTEADY, domain=Band(width=0.02)))
     )
     assert "lock into the furrows" in cell and "lock" not in band
+
+
+def test_no_column_of_a_result_is_taken_for_a_dimension():
+    more = {"mass_transfer_ratio": 0.6, "unbalanced_friction": 0.0, "T_Pr5/fin_efficiency": 0.9}
+    row, _ = refined(STEADY, lambda level: 5.0, **more)
+    assert dimensions_of("absent", STEADY.columns() | row) == list(STEADY.dimensions())
 
 
 def test_only_level_one_may_fail():
