@@ -6,6 +6,15 @@ from contextlib import contextmanager, suppress
 from typing import Any, TextIO, cast
 
 
+def counted(count: int, noun: str) -> str:
+    """A count with its noun.
+
+    >>> counted(1, "case"), counted(1200, "case")
+    ('1 case', '1,200 cases')
+    """
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def forgiving(stream: TextIO | None) -> TextIO:
     """The stream, but dropping what a closed pipe, a lost terminal or a full disk will not take."""
     return cast(TextIO, _Forgiving(stream))

@@ -39,7 +39,9 @@ def mesh(out: Path, bundle: str) -> int:
         software.record(out, software.examine((), prove=False))
         tasks = read_json(out / WORK / f"{bundle}.json")["tasks"]
         geometries = [[Case.from_json(case) for case in task] for task in tasks]
-        for users, cause in _mishaps(lambda users: prepare_meshes(users, out), geometries):
+        for users, cause in _failures_in_child(
+            lambda users: prepare_meshes(users, out), geometries
+        ):
             print(f"{users[0].geometry_name}: {cause}", file=sys.stderr, flush=True)
     return 0
 
@@ -67,7 +69,7 @@ def solve(out: Path, bundle: str, threads: str) -> int:
                 outcomes.drop_meshes([case], out)
 
     status = 0
-    for case, cause in _mishaps(solve_one, cases):
+    for case, cause in _failures_in_child(solve_one, cases):
         print(f"{case.name}: {cause}", file=sys.stderr, flush=True)
         outcomes.record_stop(case, out, cause, log)
         status = 1
@@ -80,7 +82,9 @@ _BUNDLED: dict[str, tuple[Callable[..., int], str]] = {
 }
 
 
-def _mishaps(action: Callable[[Item], None], items: Sequence[Item]) -> Iterator[tuple[Item, str]]:
+def _failures_in_child(
+    action: Callable[[Item], None], items: Sequence[Item]
+) -> Iterator[tuple[Item, str]]:
     """Act on each item in a child process, and yield those that did not finish, with the cause.
 
     A crash costs only the item at hand, as a new child takes up the rest.
@@ -88,7 +92,7 @@ def _mishaps(action: Callable[[Item], None], items: Sequence[Item]) -> Iterator[
     context, left = multiprocessing.get_context("fork"), deque(items)
     while left:
         receiver, sender = context.Pipe(duplex=False)
-        child = context.Process(target=_work, args=(action, list(left), sender))
+        child = context.Process(target=_act_on_each, args=(action, list(left), sender))
         child.start()
         sender.close()
         with receiver, suppress(EOFError):
@@ -99,13 +103,13 @@ def _mishaps(action: Callable[[Item], None], items: Sequence[Item]) -> Iterator[
         child.join()
         if left and (status := child.exitcode or 0) < 0:
             killer = signal.Signals(-status).name
-            hint = "; was it out of memory?" * (killer == "SIGKILL")
+            hint = "; was it out of memory?" if killer == "SIGKILL" else ""
             yield left.popleft(), f"its process was ended by {killer}{hint}"
         elif left:
             yield left.popleft(), f"its process ended with status {child.exitcode}"
 
 
-def _work(action: Callable[[Item], None], items: list[Item], pipe: Connection) -> None:
+def _act_on_each(action: Callable[[Item], None], items: list[Item], pipe: Connection) -> None:
     die_with_parent()
     for item in items:
         cause = None

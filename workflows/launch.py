@@ -83,7 +83,7 @@ def run(
         with _termination_as_interrupt(), session.opened():
             _run_snakemake(session)
             if not session.is_summarised():
-                raise CorruflowError(_breakdown(out))
+                raise CorruflowError(_why_unfinished(out))
 
     from corruflow.workflows.summary import results_frame
 
@@ -186,7 +186,7 @@ def _termination_as_interrupt() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
-def _breakdown(out: Path) -> str:
+def _why_unfinished(out: Path) -> str:
     missing = [name for name in SUMMARIES if not (out / name).exists()] or SUMMARIES
     head = f"the workflow stopped before it wrote {', '.join(missing)}"
     tail = "The solved cases are kept, and the same command goes on from them."

@@ -84,9 +84,8 @@ class Schedule:
         return min(self._on_try(first, attempt), self.max_minutes)
 
     def megabytes(self, job: Job, attempt: int) -> int:
-        beside = _SNAKEMAKE_MB * self.cluster + _RANK_MB * (
-            min(job.ranks, self.ranks_per_node or job.ranks) - 1
-        )
+        beside = _RANK_MB * (min(job.ranks, self.ranks_per_node or job.ranks) - 1)
+        beside += _SNAKEMAKE_MB if self.cluster else 0
         first = math.ceil(_SPARE_MEMORY * job.memory_mb + beside)
         return min(self._on_try(first, attempt), self.max_memory_mb)
 

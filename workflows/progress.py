@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from corruflow.console import forgiving
+from corruflow.console import counted, forgiving
 from corruflow.simulation.case import Case
 from corruflow.simulation.cost import least_uncertainty, levels
 from corruflow.simulation.results import has_failed
@@ -26,7 +26,7 @@ _LEAST_MEGABYTES = 0.01
 
 def cost_statement(session: Session) -> str:
     plan, total = session.plan, len(session.study.cases)
-    head = f"{total:,} case{'s' * (total != 1)}"
+    head = counted(total, "case")
     if not plan.tasks:
         return f"{head}, with none left to solve."
     models = Counter(case.flow_model for case in session.pending)
@@ -36,10 +36,10 @@ def cost_statement(session: Session) -> str:
     jobs = [*plan.schedule.mesh.values(), *plan.schedule.solve.values()]
     longest = max(job.seconds for job in jobs)
     if session.site.cluster:
-        where = f"in {len(jobs):,} job{'s' * (len(jobs) != 1)} of up to {duration(longest)}"
+        where = f"in {counted(len(jobs), 'job')} of up to {duration(longest)}"
     else:
         cores = cores or 1
-        where = f"so {duration(max(work / cores, longest))} on {cores} core{'s' * (cores != 1)}"
+        where = f"so {duration(max(work / cores, longest))} on {counted(cores, 'core')}"
     share = _KEPT_SHARE[session.study.keep]
     disk = sum(_LEAST_MEGABYTES + share * cost.disk_mb for cost in costs)
     return (
@@ -66,13 +66,13 @@ def _out_of_reach(cases: Sequence[Case]) -> Iterator[str]:
     ]:
         low, high = (f"{100 * error:.0f}" for error in (min(missed), max(missed)))
         yield (
-            f"In {len(missed):,} time-resolved case{'s' * (len(missed) != 1)} the tolerance is out "
+            f"In {counted(len(missed), 'time-resolved case')} the tolerance is out "
             f"of reach: f can be known to {low if low == high else f'{low} to {high}'} % at best. "
             f"Each stops at its best value; to do better, {remedy}."
         )
     if blind := sum(error == math.inf for error in best.values()):
         yield (
-            f"In {blind:,} time-resolved case{'s' * (blind != 1)} the grids are too coarse for the "
+            f"In {counted(blind, 'time-resolved case')} the grids are too coarse for the "
             f"Reynolds number to give an error bar: {remedy} or a finer mesh.resolution."
         )
 
@@ -112,7 +112,9 @@ class Tally:
         self.waiting = slurm.queue_note(self._out) if self._on_slurm and self._open else ""
         words = self.waiting or f"about {duration(max(left * pace, longest))} left"
         words = words if self._open else "writing the report"
-        return self.total - len(self._open), f"{self.failed} failed, " * bool(self.failed) + words
+        return self.total - len(
+            self._open
+        ), f"{self.failed} failed, {words}" if self.failed else words
 
 
 @contextmanager

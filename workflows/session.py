@@ -129,13 +129,13 @@ class Session:
             shutil.copyfile(table, work / "measurements" / table.name)
         users = Counter(case.geometry_name for case in self.pending)
         for name, bundle in self.plan.bundles.items():
-            firsts = [task.cases[0] for task in bundle]
+            firsts, ranks = [task.cases[0] for task in bundle], bundle[0].ranks
             orders = {
                 "tasks": [[case.to_json() for case in task.cases] for task in bundle],
                 "alone": [case.name for case in firsts if users[case.geometry_name] == 1],
                 "keep": self.study.keep,
                 "trials": [] if self._software and self._software["proof"] else self._trials,
-                "spread": bundle[0].ranks * (self.plan.schedule.nodes(bundle[0].ranks) > 1),
+                "spread": ranks if self.plan.schedule.nodes(ranks) > 1 else 0,
             }
             (work / f"{name}.json").write_text(json.dumps(orders))
         (out / JOB_SCRIPT).write_text(job_script.text(self.site), encoding="utf-8")

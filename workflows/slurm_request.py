@@ -48,7 +48,12 @@ class Request:
                 *map(named, ("cluster", "clusters", "slurm_cluster")),
                 *map(given, ("SLURM_CLUSTERS", "SBATCH_CLUSTERS")),
             ],
-            [extra.partition, named("slurm_partition"), "*" * by_file, given("SBATCH_PARTITION")],
+            [
+                extra.partition,
+                named("slurm_partition"),
+                "*" if by_file else "",
+                given("SBATCH_PARTITION"),
+            ],
             [extra.qos, qos, named("qos"), given("SBATCH_QOS")],
         )
         return cls(*(str(next(filter(None, names), "")) for names in choices))

@@ -79,7 +79,7 @@ class Run:
 
     def priority(self, wildcards: Any) -> float:
         """A job's priority: meshing jobs first, then the longest solves."""
-        return self._job(wildcards).seconds + 1e9 * (wildcards.bundle in self.schedule.mesh)
+        return self._job(wildcards).seconds + (1e9 if wildcards.bundle in self.schedule.mesh else 0)
 
     def minutes(self, wildcards: Any, attempt: int) -> int:
         schedule = self._fitted.get(wildcards.bundle, self.schedule)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from corruflow.console import counted
 from corruflow.inputs.study import Study
 from corruflow.simulation import older_folders, records
 from corruflow.simulation.case import Case
@@ -37,7 +38,7 @@ class Stock:
             )
         if cases := {path.relative_to(self.out / "cases").parts[0] for path in self.unproven}:
             yield (
-                f"{self.out} has {len(cases):,} steady case{'s' if len(cases) > 1 else ''} from an "
+                f"{self.out} has {counted(len(cases), 'steady case')} from an "
                 "earlier corruflow, on an OpenFOAM with which its f could be up to 25 % too high. "
                 "They are solved again; do not use the earlier results, or laws fitted to them"
             )

@@ -19,7 +19,9 @@ from corruflow.workflows.output import WORK, note_summary, summary_checksums
 def results_frame(cases: Sequence[Case], out: Path) -> pd.DataFrame:
     # A row that an earlier release stored lacks the dimensions that are newer.
     rows = [
-        case.dimensions() | row for case in cases for row in rows_of(case, out) or _lost(case, out)
+        case.dimensions() | row
+        for case in cases
+        for row in rows_of(case, out) or _rows_of_unfinished(case, out)
     ]
     surfaces = dict.fromkeys(name for case in cases for name in case.surface.columns())
     domains = dict.fromkeys(name for case in cases for name in case.dimensions())
@@ -33,7 +35,7 @@ def results_frame(cases: Sequence[Case], out: Path) -> pd.DataFrame:
     return frame.astype(dict.fromkeys(numbers, "float64") | {"cells": "Int64"})
 
 
-def _lost(case: Case, out: Path) -> list[Row]:
+def _rows_of_unfinished(case: Case, out: Path) -> list[Row]:
     """The rows of a case whose job died. Those of other heatings may be there already."""
     result = CaseResult.read(case.folder(out))
     cause = (outcomes.stop_of(case, out) or {}).get("cause", "its job ended before it did")

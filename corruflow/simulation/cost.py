@@ -122,7 +122,9 @@ def least_uncertainty(case: Case, level: int) -> float:
 def expected_levels(case: Case, model: str) -> list[int]:
     """The grids that a case may well need, for which memory is set aside."""
     thin_layers = (case.reynolds > 150) + (max(case.prandtl, default=0) * case.reynolds > 300)
-    return levels(case, model)[: _grids_needed(case, model) + thin_layers * (model != "resolved")]
+    return levels(case, model)[
+        : _grids_needed(case, model) + (0 if model == "resolved" else thin_layers)
+    ]
 
 
 def level_chances(case: Case, model: str) -> dict[int, float]:
@@ -143,9 +145,8 @@ def _grids_needed(case: Case, model: str) -> int:
 
 def level_seconds(case: Case, level: int, model: str) -> float:
     cells = cell_count(case, level, model)
-    scalars = sum(1 if each.is_plain else 3 for each in case.heatings) + 3 * (
-        case.schmidt is not None
-    )
+    scalars = sum(1 if each.is_plain else 3 for each in case.heatings)
+    scalars += 3 if case.schmidt else 0
     if model == "resolved":
         steps = expected_passes(case) * case.flow_through_time / _time_step(case, level)
         return steps * cells * _SECONDS_PER_CELL_STEP * (1 + 0.2 * scalars)

@@ -15,7 +15,7 @@ from corruflow.solver.installation import find_openfoam
 from corruflow.solver.physics import TRACER, WASHOUT, temperature
 from corruflow.solver.state import State
 
-_LIVELY = 0.5
+_SUSTAINED_UNSTEADINESS = 0.5
 """A flow whose unsteadiness is less is disturbed again on each grid."""
 
 
@@ -107,7 +107,7 @@ class GridLevel:
                 if coarser
                 else start.nearly_developed(grid, flow, prandtl)
             )
-        if coarser is None or coarser.flow.numbers[q.UNSTEADINESS] < _LIVELY:
+        if coarser is None or coarser.flow.numbers[q.UNSTEADINESS] < _SUSTAINED_UNSTEADINESS:
             return start.perturb(first, grid, flow, runner.case.surface.period)
         return first
 

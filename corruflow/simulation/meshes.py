@@ -63,7 +63,9 @@ def get_mesh(case: Case, out: Path, level: int, model: str, domain: Domain | Non
     words = [f"level{level}", *(name for name, chosen in options.items() if chosen)]
     if options["resolved"] and (version := case.surface.resolved_version(domain)):
         words.append(f"version{version}")
-    folder = case.mesh_folder(out) / "-".join(words + [domain.kind] * (domain != case.domain))
+    if domain != case.domain:
+        words.append(domain.kind)
+    folder = case.mesh_folder(out) / "-".join(words)
     folder.parent.mkdir(parents=True, exist_ok=True)
     with locked(folder.parent / f".{folder.name}.lock"):
         if (mesh := _load(level, folder)) is None:

@@ -124,7 +124,7 @@ def may_be_faulty(openfoam: str | None) -> bool:
         return True
     with suppress(SetupError):  # a finished folder opens where there is no OpenFOAM
         if openfoam in (None, find_openfoam().version):
-            return proof.misled_earlier_releases()
+            return proof.needs_cached_gradient()
     return False
 
 

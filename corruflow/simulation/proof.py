@@ -106,7 +106,7 @@ def prove(names: Collection[str], *, again: bool = False, meter: Meter | None = 
     }
 
 
-def misled_earlier_releases() -> bool:
+def needs_cached_gradient() -> bool:
     """Whether this build gives a wrong stress where the gradient of velocity is not cached."""
     _, numbers = _outcomes([UNCACHED], False, Meter())
     return _first_miss(UNCACHED, numbers[UNCACHED]) is not None

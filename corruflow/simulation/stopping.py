@@ -17,7 +17,7 @@ AT_REST = 0.05
 _SHARE_OF_GRID_ERROR, _MOST_NOISE, _NOISE_AT_REST = 0.5, 0.05, 0.0015
 _LEAST_FRICTION = 0.01
 _USUAL_DISTURBED, _MOST_DISTURBED = 12, 60
-_WILDEST_SPEED = 25
+_DIVERGED_SPEED = 25
 _FIELD_SLACK, _SAMPLES_PAST_ANY_TURN = 8, 100
 
 
@@ -26,15 +26,15 @@ class SteadyRule:
     case: Case
 
     def converged(self, history: History) -> bool:
-        return not self._restless(history)
+        return not self._unsettled(history)
 
     def enough(self, history: History) -> bool:
-        restless = self._restless(history)
-        if not restless:
+        unsettled = self._unsettled(history)
+        if not unsettled:
             # At a turning point f stands still while the field does not.
             still = recent_range(history.series(q.VELOCITY_CHANGE)) < _FIELD_SLACK * self._tolerance
             return still or len(history.samples) > _SAMPLES_PAST_ANY_TURN
-        stuck = all(oscillates(history.series(name)) for name in restless)
+        stuck = all(oscillates(history.series(name)) for name in unsettled)
         return stuck or history.times[-1] >= _MOST_ITERATIONS
 
     @property
@@ -42,7 +42,7 @@ class SteadyRule:
         """Far below the study's, since extrapolation magnifies what is left."""
         return min(self.case.tolerance_of("laminar") / 50, 2e-4)
 
-    def _restless(self, history: History) -> list[q.Quantity]:
+    def _unsettled(self, history: History) -> list[q.Quantity]:
         return [each for each in history.samples[-1] if not self._has_settled(each, history)]
 
     def _has_settled(self, quantity: q.Quantity, history: History) -> bool:
@@ -126,5 +126,5 @@ def unsteadiness(history: History, flow_through_time: float, *, end: float = 1) 
 def check_stable(history: History) -> None:
     """The time step shrinks to follow an instability, so the solver itself would not stop."""
     against = sum(sample[q.FRICTION] < 0 for sample in history.samples[5:][-20:])
-    if against > 3 or abs(history.state.cells["U"]).max() > _WILDEST_SPEED:
+    if against > 3 or abs(history.state.cells["U"]).max() > _DIVERGED_SPEED:
         raise CaseError("the time-resolved solver is unstable on this grid")

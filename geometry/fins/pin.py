@@ -166,7 +166,7 @@ class PinFin(Fin):
         return Cell if self.plate_spacing else None  # endless pins have no root
 
     def metal(self, fluid: Grid, level: int) -> Passage:
-        ends = [(0, 0), (self.period, 0)] * self._staggered
+        ends = [(0, 0), (self.period, 0)] if self._staggered else []
         axes = np.array([(self.period / 2, self.span / 2), *ends])
 
         def core(at: Floats, normals: Floats) -> Floats:
@@ -174,7 +174,7 @@ class PinFin(Fin):
             axis = axes[np.linalg.norm(at[:, None, :2] - axes, axis=2).argmin(axis=1)]
             return np.column_stack([axis + 0.01 * (at[:, :2] - axis), at[:, 2]])
 
-        return beneath(fluid, core, level, [Motion((self.period, 0, 0))] * self._staggered)
+        return beneath(fluid, core, level, [Motion((self.period, 0, 0))] if self._staggered else [])
 
     def cell_count(self, level: int, *, symmetric: bool) -> int:
         images = 1 if symmetric else 2

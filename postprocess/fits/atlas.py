@@ -84,7 +84,7 @@ def with_twins(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
     rows = rows.assign(mean_angle=rows[["angle_deg", "second_angle_deg"]].mean(axis=1))
     plain = rows["second_angle_deg"].isna() & (rows["profile"] == "sine")
     same = ["study", "mean_angle", "depth_m", "contact_diameter_m", "reynolds"]
-    same += ["prandtl"] * (quantity == "nusselt")
+    same += ["prandtl"] if quantity == "nusselt" else []
     both = rows[~plain].merge(rows[plain][[*same, quantity]], on=same, suffixes=("", "_0"))
     both[quantity] /= both[f"{quantity}_0"]
     return both
@@ -125,7 +125,7 @@ def _of_equal_sines(rows: pd.DataFrame, quantity: str) -> Entry:
     points = points_of(rows, quantity)
     entry, errors = _fitted(atlas_form, rows, points)
     x, unsteady = points.x, (rows["model"] == "resolved").to_numpy()
-    heat = ["prandtl"] * (quantity == "nusselt")
+    heat = ["prandtl"] if quantity == "nusselt" else []
     solved = {name: x[name][unsteady].max() for name in ("width_over_pitch", *heat)}
     spread = entry["uncertainty"] | {"scatter": 0, "least": 0, "data": 0, "data_by_reynolds": []}
     stated = rows[UNCERTAINTIES[quantity]].to_numpy()
@@ -166,7 +166,7 @@ def _local_bands(
     x: Variables, errors: Floats, stated: Floats, most_unsteady_prandtl: float | None
 ) -> Entry:
     """A table of bands, each from the points near its place."""
-    names = ["reynolds", "beta", *["prandtl"] * bool(most_unsteady_prandtl)]
+    names = ["reynolds", "beta", "prandtl"] if most_unsteady_prandtl else ["reynolds", "beta"]
     ranges = RANGES | {"beta": RANGES["angle_deg"]}
     axes = {name: np.geomspace(*ranges[name], _BAND_AXES[name][0]) for name in names}
     nodes = dict(zip(names, np.meshgrid(*axes.values(), indexing="ij"), strict=True))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from markupsafe import Markup
 
+from corruflow.console import counted
 from corruflow.models.law import FRICTION
 from corruflow.postprocess.quantities import sound
 from corruflow.postprocess.report import formatting
@@ -53,9 +54,8 @@ class Card:
                 f"Held out: the mean error on {_LEFT_OUT[entry['held_out']]} left out of the fit; "
                 f"the largest is {_error(entry, 'held_out_max_error')}."
             )
-        metres = " Lengths in the equation are in metres." * any(
-            name.endswith("_m") for name in law.variables
-        )
+        has_lengths = any(name.endswith("_m") for name in law.variables)
+        metres = " Lengths in the equation are in metres." if has_lengths else ""
         kind = "Errors are absolute, and" if entry["errors"] == "absolute" else "Errors are"
         fitted = f"{kind} against the {entry['points']:,} points fitted"
         if imprecise := entry.get("imprecise_points"):
@@ -98,10 +98,7 @@ def cards(results: Results, laws: Laws) -> list[Card]:
             leading = laws.leading(group, (*group.factors, RATIO)[place])
             for fitted in leading:
                 fixed = fitted.entry["applies_to"]["fixed"]
-                subject = [
-                    group.label * (len(results.groups) > 1),
-                    formatting.described(fixed, group.swept),
-                ]
+                subject = [group.qualifier, formatting.described(fixed, group.swept)]
                 title = ", ".join(filter(None, [formatting.NAMES[fitted.law.quantity], *subject]))
                 found.append(Card(formatting.capital(title), fitted, group))
     return found
@@ -112,25 +109,24 @@ def overview(leading: list[Card]) -> Table:
     shown = leading[:_MOST_LEADING]
     rows = [
         (
-            card.title
-            + f" (quick estimate by {card.fitted.estimate})" * bool(card.fitted.estimate),
+            card.title + (f" (quick estimate by {by})" if (by := card.fitted.estimate) else ""),
             Markup("<br>").join(card.equations),
-            ", ".join(card.ranges) + f". {card.caution}" * bool(card.caution),
+            ". ".join(filter(None, [", ".join(card.ranges), card.caution])),
             *card.errors.values(),
         )
         for card in shown
     ]
     conventions: dict[str, dict[str, None]] = {}
     for card in shown:
-        conventions.setdefault(card.fitted.entry["applies_to"]["conventions"], {})[
-            card.group.label
-        ] = None
+        text = card.fitted.entry["applies_to"]["conventions"]
+        conventions.setdefault(text, {})[card.group.label] = None
     caption = (
         "Errors are against the CFD; held out is the mean on points left out of the fit. Lengths "
         "in equations are in metres. "
         + "".join(f"For {', '.join(names)}: {text}. " for text, names in conventions.items())
-        + f"fits.json holds {len(leading) - len(shown)} more." * (len(leading) > len(shown))
     )
+    if more := len(leading) - len(shown):
+        caption += f"fits.json holds {more} more."
     headings = ("Law", "Equation", "Valid for", *_ERRORS)
     return Table("Fitted laws", headings, rows, caption, headings[:3])
 
@@ -147,9 +143,9 @@ def missing_laws(results: Results, laws: Laws) -> list[str]:
         has_law = any(other["quantity"] == quantity for other in laws.entries)
         shown = any(quantity in (*group.factors, RATIO) for group in results.groups)
         if shown and entry["form"] in ("general", "general" if has_law else "power"):
-            scope = " across geometries" * (entry["form"] == "general" and quantity != RATIO)
+            scope = " across geometries" if entry["form"] == "general" and quantity != RATIO else ""
             family = entry["name"].partition(entry["form"])[2].strip()
-            scope += f" ({family})" * bool(family)
+            scope += f" ({family})" if family else ""
             reasons.append(f"No law of the {formatting.NAMES[quantity]}{scope}: {entry['reason']}.")
     return list(dict.fromkeys(reasons))[:_MOST_REASONS]
 
@@ -178,9 +174,8 @@ def listing(laws: Laws) -> Section:
 
 
 def _listed(count: int, state: str) -> str:
-    return f"{formatting.counted(count, 'law')} {state}" + f" (the first {_MOST_LISTED})" * (
-        count > _MOST_LISTED
-    )
+    title = f"{counted(count, 'law')} {state}"
+    return f"{title} (the first {_MOST_LISTED})" if count > _MOST_LISTED else title
 
 
 def _errors(entry: Entry) -> list[str]:

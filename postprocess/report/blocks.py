@@ -83,7 +83,9 @@ class Chart:
     @property
     def legend(self) -> list[Key]:
         """Colours first, then marks, then lines."""
-        return sorted(self.keys.values(), key=lambda key: (key.colour == INK) * (1 + key.is_line))
+        return sorted(
+            self.keys.values(), key=lambda key: 1 + key.is_line if key.colour == INK else 0
+        )
 
     @property
     def figure(self) -> Any:

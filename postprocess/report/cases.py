@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from corruflow.console import counted
 from corruflow.geometry.domains import DOMAINS
 from corruflow.postprocess.quantities import IMPRECISE, OK, UNCERTAINTIES, verdicts
 from corruflow.postprocess.report import formatting
@@ -64,9 +65,7 @@ def domains(results: Results) -> str:
 def causes_of_failure(results: Results) -> list[str]:
     failed = results.rows[results.rows["status"] == "failed"].drop_duplicates("case")
     counts = failed["note"].map(formatting.note).value_counts()[:_MOST_CAUSES]
-    return [
-        f"{formatting.counted(count, 'case')} failed: {cause}" for cause, count in counts.items()
-    ]
+    return [f"{counted(count, 'case')} failed: {cause}" for cause, count in counts.items()]
 
 
 def case_table(results: Results) -> Section:
@@ -131,9 +130,8 @@ def _cell(row: Row, name: str) -> str:
     if name in UNCERTAINTIES:
         return with_uncertainty(row, name)
     if isinstance(value, str):
-        return formatting.note(value) + " (quick estimate)" * (
-            name == "model" and bool(row["estimate"])
-        )
+        is_estimate = name == "model" and row["estimate"]
+        return formatting.note(f"{value} (quick estimate)" if is_estimate else value)
     if name == "cells":
         return f"{value:,.0f}"
     return _FURTHER.get(name, ("", formatting.number))[1](value * formatting.scale_of(name))

@@ -38,7 +38,9 @@ def comparison(results: Results) -> Section:
     introduction = (
         "Each surface has its own hydraulic diameter, so equal Re is not equal speed; the volume "
         "goodness allows for that. Fin efficiency is left out: every wall is at full temperature."
-    ) + f" Shown are {len(chosen)} of the {total:,} geometries." * (len(chosen) < total)
+    )
+    if len(chosen) < total:
+        introduction += f" Shown are {len(chosen)} of the {total:,} geometries."
     charts = list(_charts(results, chosen, several=len(solved) > 1)) if len(chosen) > 1 else []
     return Section("Comparison", introduction, charts)
 

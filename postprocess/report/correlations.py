@@ -45,7 +45,9 @@ def add_correlations(
     for place, law in enumerate(by_reach):
         drawn += len(curves[law])
         dashes, shown = _DASHES[place % len(_DASHES)], drawn <= _UNCLUTTERED or place == 0
-        own = Key("correlation: " * (law is not ATLAS) + law.source, mark=dashes, shown=shown)
+        own = Key(
+            law.source if law is ATLAS else f"correlation: {law.source}", mark=dashes, shown=shown
+        )
         for key, reynolds, values in curves[law]:
             chart.line(reynolds, values, [key, own], key.colour, dashes, width=1.2)
 
@@ -70,10 +72,10 @@ def correlation_table(group: Group) -> Table:
         ends = (deviations.mean(), deviations.min(), deviations.max())
         shares = (formatting.percent(end, signed=True) for end in ends)
         lines.append((source, symbol, reach, str(len(pairs)), *shares))
+    among = f" of {len(group.series)} of the geometries" if group.crowded else ""
     caption = (
-        "Each law over the CFD, less 1, at the ok cases within its range"
-        + f" of {len(group.series)} of the geometries" * group.crowded
-        + ". All are converted to the conventions of this report."
+        f"Each law over the CFD, less 1, at the ok cases within its range{among}. All are "
+        "converted to the conventions of this report."
     )
     headings = ("Law", "Of", "Compared at", "Points", "Mean", "Lowest", "Highest")
     return Table("Known laws against this CFD", headings, lines, caption, headings[:1])

@@ -54,7 +54,7 @@ def curves(results: Results, laws: Laws, measured: Measurements) -> Iterator[Sec
         alone = len(results.groups) == 1
         blocks += [*([_misfit(group, laws, friction)] if alone else []), correlation_table(group)]
         title = "Results" if alone else formatting.capital(group.label)
-        yield Section(title, _INTRODUCTION * (group is results.groups[0]), blocks)
+        yield Section(title, _INTRODUCTION if group is results.groups[0] else "", blocks)
 
 
 def _rows(rows: pd.DataFrame, quantity: str, prandtl: float | None) -> pd.DataFrame:
@@ -165,4 +165,4 @@ def _misfit(group: Group, laws: Laws, quantity: str) -> Chart:
 
 
 def _sample_remark(count: int, shown: int = MOST_POINTS) -> str:
-    return f"A sample of {shown:,} of the {count:,} cases." * (count > shown)
+    return f"A sample of {shown:,} of the {count:,} cases." if count > shown else ""

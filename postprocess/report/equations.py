@@ -120,7 +120,9 @@ def _product(node: ast.expr, *, inline: bool) -> Markup:
         slashed = divided and not part.startswith('<span class="fraction"')
         if binding < _PRODUCT or slashed or (text and part.startswith("−")):
             part = Markup("({})").format(part)
-        text += (" × " if part[0].isdigit() else " ") * bool(text) + part
+        if text:
+            text += " × " if part[0].isdigit() else " "
+        text += part
     return text
 
 

@@ -55,11 +55,7 @@ def percent(share: float | None, *, signed: bool = False) -> str:
     if share is None or not math.isfinite(share):
         return ""
     places = 0 if abs(share) >= 0.0995 else 1 if abs(share) >= 0.00095 else 2
-    return f"{100 * share:{'+' * signed}.{places}f} %".replace("-", "−")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{100 * share:{'+' if signed else ''}.{places}f} %".replace("-", "−")
 
 
 def capital(text: str) -> str:
@@ -106,7 +102,7 @@ def range_of(column: str, low: float, high: float) -> str:
     >>> range_of("depth_m", 0.001, 0.0025), range_of("angle_deg", 55, 55)
     ('depth 1 to 2.5 mm', 'angle 55°')
     """
-    start = f"{number(low * scale_of(column))} to " * (number(low) != number(high))
+    start = "" if number(low) == number(high) else f"{number(low * scale_of(column))} to "
     return f"{name_of(column)} {start}{value_of(column, high)}"
 
 

@@ -98,13 +98,13 @@ class Measurements:
             for point in records(thinned(points, _MOST_LISTED))
         ]
         headings = ("Row", "Geometry", "Of", "Re", "Pr", "Measured", "CFD", "Deviation", "CFD from")
-        title = "Point by point" + f" ({len(lines)} of {len(points):,})" * (
-            len(lines) < len(points)
-        )
+        title = "Point by point"
+        title += f" ({len(lines)} of {len(points):,})" if len(lines) < len(points) else ""
         return Table(title, headings, lines, texts=("Geometry", "CFD from"), folded=True)
 
     def _label(self, point: Row) -> str:
-        return ": ".join(dict.fromkeys([point["group"]] * self._several + [point["label"]]))
+        names = [point["group"], point["label"]] if self._several else [point["label"]]
+        return ": ".join(dict.fromkeys(names))
 
 
 def _hover(point: Row) -> str:

@@ -82,7 +82,7 @@ def convergence(results: Results) -> Section:
         grids.add(
             [grid["cells"] for grid in levels],
             off,
-            [Key(label, colour, "swatch")] * (len(series) <= _MOST_LINES),
+            [Key(label, colour, "swatch")] if len(series) <= _MOST_LINES else [],
             mode="lines+markers",
             text=[
                 f"{label}\nf = {formatting.number(g['friction_darcy'])} on {g['cells']:,} cells"

@@ -37,7 +37,7 @@ def regimes(results: Results, laws: Laws) -> Section:
     blocks: list[Block] = []
     for group in results.groups:
         if group.has(RATIO) and "angle_deg" in group.dimensions:
-            suffix = f", {group.label}" * (len(results.groups) > 1)
+            suffix = f", {group.qualifier}" if group.qualifier else ""
             entries = laws.of(group, ["friction_cell"])
             if "angle_deg" in group.swept:
                 blocks.append(_map(group, laws, suffix))

@@ -49,7 +49,8 @@ class System:
         # Along a fin that rise conducts no heat, as in a rating: short strips would else level it.
         source = np.concatenate(
             [
-                region.carried + region.along_walls * bool(self.image or region.flux is not None)
+                region.carried
+                + (region.along_walls if self.image or region.flux is not None else 0)
                 for region in self.regions
             ]
         )
