@@ -7,12 +7,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import corruflow
 from corruflow.errors import InputError
 from corruflow.files import sha256_of, write_json
 from corruflow.inputs.study import Study
 from corruflow.simulation import records
 from corruflow.simulation.case import NUMERICS_VERSION, RESOLVED_VERSION, Case
 from corruflow.simulation.results import CaseResult
+from corruflow.workflows.commit import source_commit
 from corruflow.workflows.output import FORMAT, PROVENANCE, note_summary, read_marker
 from corruflow.workflows.software import tied_versions
 
@@ -36,14 +38,18 @@ def is_summarised(out: Path, study: dict[str, Any]) -> bool:
     record = _whole_record(out) or {}
     return bool(
         record.get("finished")
-        and record["versions"]["corruflow"] == version("corruflow")
+        and record["versions"]["corruflow"] == corruflow.__version__
         and json.dumps(record["study"]) == json.dumps(study)
     )
 
 
 def begin(out: Path, study: dict[str, Any], *, solving: int) -> None:
-    own = {name: version(name) for name in ("corruflow", "snakemake")}
-    own |= {"python": platform.python_version()}
+    own = {
+        "corruflow": corruflow.__version__,
+        "commit": source_commit(),
+        "snakemake": version("snakemake"),
+        "python": platform.python_version(),
+    }
     runs = (_whole_record(out) or {}).get("runs", [])
     record = {
         "format": FORMAT,

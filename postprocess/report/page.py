@@ -1,6 +1,5 @@
 """Put the page together."""
 
-from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+import corruflow
 from corruflow.files import write_text
 from corruflow.models.measured_gap import GAPS
 from corruflow.postprocess.pictures import drawing
@@ -85,7 +85,7 @@ def _render(results: Results, laws: Laws, title: str | None, sections: list[Sect
         style=_asset(__package__, "page.css"),
         script=_asset(__package__, "page.js"),
         plotly=_asset("plotly", "package_data/plotly.min.js") if charted else "",
-        version=version("corruflow"),
+        version=corruflow.__version__,
     )
     return page.encode(errors="replace").decode()  # a title may hold half of a surrogate pair
 

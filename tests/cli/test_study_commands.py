@@ -2,7 +2,6 @@
 
 import json
 import re
-from importlib.metadata import version
 from pathlib import Path
 
 import jsonschema
@@ -43,7 +42,7 @@ def schema(capsys):
 
 def test_version(capsys):
     assert main(["--version"]) == 0
-    assert capsys.readouterr().out == f"corruflow {version('corruflow')}\n"
+    assert capsys.readouterr().out == f"corruflow {corruflow.__version__}\n"
 
 
 @pytest.mark.parametrize("kind", surface_kinds())

@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -49,6 +50,9 @@ def test_an_installed_corruflow_runs_a_study_from_another_folder(bench, referenc
     subprocess.run(command, cwd=bench.folder, check=True)
     assert bench.numbers()["friction_darcy"][0] == reference.numbers()["friction_darcy"][2]
     assert (bench.out / "report.html").exists()
+    head = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=clone, text=True).strip()
+    versions = json.loads((bench.out / "provenance.json").read_text())["versions"]
+    assert versions["commit"] == (head if way == "git" else None)
 
 
 def snakemake(bench, study):
