@@ -18,6 +18,7 @@ import psutil
 from corruflow.console import forgiving
 from corruflow.errors import CorruflowError
 from corruflow.inputs.study import load_study
+from corruflow.inputs.study.values import as_path
 from corruflow.workflows import logs, progress
 from corruflow.workflows.jobs import die_with_parent
 from corruflow.workflows.output import SUMMARIES, WORK
@@ -46,7 +47,8 @@ def run(
 
     Args:
         study: A study file, or a mapping of the same keys. Lengths carry their unit, as in
-            `"2 mm"`; angles are in degrees.
+            `"2 mm"`; angles are in degrees. A value may also be the object itself: a surface,
+            a domain, a path, a pint quantity, a numpy array, or a DataFrame for a table.
         out: A new or empty folder, or that of an earlier run to go on with.
         cores: The most cores in use at once. By default, all of this machine's.
         profile: To run on a cluster: `"slurm"`, or the file or folder of a Snakemake profile.
@@ -72,7 +74,7 @@ def run(
         results[["angle_deg", "reynolds", "friction_darcy", "status"]]
         ```
     """
-    loaded, out = load_study(study), Path(out).expanduser()
+    loaded, out = load_study(study), as_path(out, "out").expanduser()
     session = Session(loaded, out, choose_site(profile, cores), retry_failed=retry_failed)
     if dry_run:
         print(progress.cost_statement(session), file=forgiving(sys.stdout))

@@ -9,6 +9,7 @@ from typing import Any
 from corruflow.errors import CaseError, CorruflowError, SetupError
 from corruflow.files import locked
 from corruflow.inputs.study import load_study
+from corruflow.inputs.study.values import as_path
 from corruflow.simulation import cost
 from corruflow.simulation.case import Case
 from corruflow.workflows.output import is_marked, writing_to
@@ -50,7 +51,7 @@ def mesh(study: str | Path | Mapping[str, Any], *, out: str | Path) -> list[Path
         level = cost.expected_levels(case, case.flow_model)[-1]
         if level > finest.get(case.geometry_name, (0,))[0]:
             finest[case.geometry_name] = level, case
-    out = Path(out)
+    out = as_path(out, "out")
     if not is_marked(out, _MARKER, "mesh"):
         with writing_to(out):
             out.mkdir(parents=True, exist_ok=True)

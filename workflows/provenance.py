@@ -1,5 +1,6 @@
 """provenance.json: the resolved study, and what it was solved with."""
 
+import hashlib
 import json
 import platform
 from datetime import UTC, datetime
@@ -9,7 +10,7 @@ from typing import Any
 
 import corruflow
 from corruflow.errors import InputError
-from corruflow.files import sha256_of, write_json
+from corruflow.files import write_json
 from corruflow.inputs.study import Study
 from corruflow.simulation import records
 from corruflow.simulation.case import NUMERICS_VERSION, RESOLVED_VERSION, Case
@@ -28,7 +29,8 @@ def resolved(study: Study) -> dict[str, Any]:
         "title": study.title,
         "keep": study.keep,
         "ranks": study.ranks,
-        "measurements": table and {"file": table.name, "sha256": sha256_of(table)},
+        "measurements": table
+        and {"file": table.name, "sha256": hashlib.sha256(table.content).hexdigest()},
         "cases": {case.name: case.to_json() for case in study.cases},
     }
 

@@ -126,7 +126,7 @@ class Session:
         for case in self.pending if self._retry_failed else ():
             outcomes.forget_failure(case, out)
         if table := self.study.measurements:
-            shutil.copyfile(table, work / "measurements" / table.name)
+            (work / "measurements" / table.name).write_bytes(table.content)
         users = Counter(case.geometry_name for case in self.pending)
         for name, bundle in self.plan.bundles.items():
             firsts, ranks = [task.cases[0] for task in bundle], bundle[0].ranks

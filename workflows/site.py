@@ -10,7 +10,7 @@ from typing import Any
 from corruflow.errors import InputError
 from corruflow.inputs.mapping import read_mapping
 from corruflow.inputs.names import known_keys, shown, suggestion
-from corruflow.inputs.study.values import under, whole_number
+from corruflow.inputs.study.values import as_path, under, whole_number
 from corruflow.workflows.slurm_request import Request
 
 _SHIPPED = Path(__file__).parent / "profiles"
@@ -41,6 +41,8 @@ def choose_site(profile: str | Path | None, cores: int | None) -> Site:
     if cores is not None:
         with under("cores"):
             cores = whole_number(cores, 1, _MOST)
+    if profile is not None:
+        as_path(profile, "profile", "'slurm', or the path of a profile")
     site = Site() if profile is None else _read_profile(profile)
     if site.cluster:
         return replace(site, cores=cores)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypedDict, cast
 
 from corruflow.errors import InputError
+from corruflow.inputs.study.values import as_path
 from corruflow.postprocess.quantities import STATUSES
 from corruflow.simulation import cost, records
 from corruflow.simulation.case import Case
@@ -77,7 +78,7 @@ def status(out: str | Path) -> Status:
                 print(case["case"], case["cause"], case["log"])
         ```
     """
-    out = Path(out)
+    out = as_path(out, "out")
     if output.check_folder(out) is None:
         raise InputError("is not an output folder; name the --out of a 'corruflow run'", file=out)
     record, running = provenance.read(out), output.is_running(out)

@@ -108,7 +108,8 @@ def test_a_file_gives_its_cases_and_settings(tmp_path):
         for reynolds in (10, 100)
     )
     assert (loaded.title, loaded.keep, loaded.ranks) == ("2024", "results", 2)
-    assert (loaded.measurements, loaded.source) == (tmp_path / "rig.csv", tmp_path / "s.yaml")
+    assert (loaded.measurements.name, loaded.source) == ("rig.csv", tmp_path / "s.yaml")
+    assert loaded.measurements.content == (tmp_path / "rig.csv").read_bytes()
 
 
 @pytest.mark.parametrize(

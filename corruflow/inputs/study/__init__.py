@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,8 @@ from corruflow.inputs.names import choose, folded, known_keys, shown
 from corruflow.inputs.study.expansion import expand
 from corruflow.inputs.study.sampling import read_sample
 from corruflow.inputs.study.sections import SectionReader
-from corruflow.inputs.study.tables import check_measurements
-from corruflow.inputs.study.values import under, whole_number
+from corruflow.inputs.study.tables import TableFile, check_measurements
+from corruflow.inputs.study.values import as_path, under, whole_number
 from corruflow.simulation.case import Case
 
 FORMAT = 1
@@ -33,7 +34,7 @@ class Study:
     keep: str = KEEP[0]
     ranks: int | None = None
     """Without it, the number of MPI ranks follows the cell count."""
-    measurements: Path | None = None
+    measurements: TableFile | None = None
     source: Path | None = None
 
 
@@ -41,7 +42,7 @@ def load_study(study: str | Path | Mapping[str, Any]) -> Study:
     """Read a study file, or a mapping of the same keys whose paths start at the current folder."""
     if isinstance(study, Mapping):
         return parse_study(study, file=None, folder=Path.cwd())
-    source = Path(study).absolute()
+    source = as_path(study, "study", "a study file's path, or a mapping of its keys").absolute()
     parsed = parse_study(read_mapping(study), file=study, folder=source.parent)
     return replace(parsed, source=source)
 
@@ -89,7 +90,7 @@ def _check_format(mapping: Mapping[str, Any]) -> None:
 
 
 def _title(raw: Any) -> str | None:
-    if isinstance(raw, Mapping | list | tuple):
+    if not isinstance(raw, str | int | float | date):
         raise InputError(f"is {shown(raw)}; it must be text, so put it in quotes")
     title = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", str(raw)).split())
     if len(title) > MAX_TITLE:

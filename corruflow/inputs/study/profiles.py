@@ -1,22 +1,32 @@
 """The value of a `profile` key: a named shape, or measured points."""
 
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from corruflow.errors import InputError
 from corruflow.inputs.names import choose, known_keys, shown
 from corruflow.inputs.study.keys import Key
-from corruflow.inputs.study.tables import read_profile_table
-from corruflow.inputs.study.values import read_value, under
+from corruflow.inputs.study.tables import is_frame, read_profile_table
+from corruflow.inputs.study.values import is_quantity, read_value, under
 from corruflow.units import convert
 
 MAX_POINTS = 2000
 _FORMS = "{points: [[x, z], ...], unit: mm} or {table: FILE}"
-_COORDINATE = Key("number", "")
+_COORDINATE, _LENGTH = Key("number", ""), Key("length", "")
+
+
+def are_points(raw: Any) -> bool:
+    """Whether it is one profile's pairs of x and z, and not a list of profiles."""
+    if isinstance(raw, list | tuple):
+        return bool(raw) and all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in raw)
+    return getattr(raw, "ndim", 0) == 2 and not is_frame(raw)
 
 
 def read_profile(raw: Any, shapes: tuple[str, ...], folder: Path) -> Any:
+    if is_frame(raw) or isinstance(raw, PathLike):
+        raw = {"table": raw}
     if not isinstance(raw, Mapping):
         try:
             return choose(raw, shapes)
@@ -44,8 +54,18 @@ def read_profile(raw: Any, shapes: tuple[str, ...], folder: Path) -> Any:
         raise InputError(error.problem) from None  # the caller knows the key's name
 
 
+def scaled_points(raw: Any) -> tuple[tuple[float, float], ...]:
+    """The points that a surface holds, which are already scaled from 0 to 1."""
+    points = tuple(zip(*_points(raw), strict=True))
+    if not points or not all(0 <= value <= 1 for pair in points for value in pair):
+        raise InputError("must be pairs of a position and a height, each scaled from 0 to 1")
+    return points
+
+
 def _points(raw: Any) -> tuple[list[float], list[float]]:
-    pairs = raw.tolist() if hasattr(raw, "tolist") else raw
+    pairs = raw.magnitude if is_quantity(raw) else raw  # only the shape counts
+    pairs = pairs.to_numpy() if is_frame(pairs) else pairs
+    pairs = pairs.tolist() if hasattr(pairs, "tolist") and not isinstance(pairs, type) else pairs
     if not isinstance(pairs, list | tuple):
         raise InputError(f"is {shown(raw)}; it must be a list of pairs, [[x, z], ...]")
     positions, heights = [], []
@@ -53,8 +73,9 @@ def _points(raw: Any) -> tuple[list[float], list[float]]:
         if not isinstance(pair, list | tuple) or len(pair) != 2:
             raise InputError(f"point {number} must be two numbers, [x, z], with decimal points")
         try:
-            positions.append(read_value(pair[0], _COORDINATE))
-            heights.append(read_value(pair[1], _COORDINATE))
+            x, z = (read_value(v, _LENGTH if is_quantity(v) else _COORDINATE) for v in pair)
         except InputError as error:
             raise InputError(f"point {number} {error.problem}") from None
+        positions.append(x)
+        heights.append(z)
     return positions, heights

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from corruflow.errors import InputError
 from corruflow.geometry.domains import DOMAINS, Cell
 from corruflow.geometry.keys import Keyed
-from corruflow.geometry.registry import surface_class, surface_kinds
+from corruflow.geometry.registry import ENTRY_POINT_GROUP, surface_class, surface_kinds
 from corruflow.inputs.names import choose, folded, known_keys, shown
-from corruflow.inputs.study.keys import FLOW, MESH, Keys, keys_of
+from corruflow.inputs.study.keys import FLOW, MESH, Key, Keys, keys_of
+from corruflow.inputs.study.profiles import scaled_points
 from corruflow.inputs.study.sweeps import Sweep, as_list, read_sweep
-from corruflow.inputs.study.values import under
+from corruflow.inputs.study.values import read_value, under
 
 MAX_PRANDTL_NUMBERS = 100
 
@@ -79,6 +81,11 @@ class SectionReader:
             entries = as_list(raw)
         for number, entry in enumerate(entries, 1):
             name = f"{section}[{number}]" if len(entries) > 1 else section
+            if isinstance(entry, Keyed):
+                with under(name):
+                    block = _block_of(entry, name, kinds, class_of)
+                yield block
+                continue
             with under(name):
                 entry = {"kind": entry} if isinstance(entry, str) else entry
                 classes = [class_of(kind) for kind in _kinds(entry, kinds, default)]
@@ -104,6 +111,34 @@ class SectionReader:
                     instead = "".join(f", or '{other}'" for other in others)
                     raise InputError(f"is missing; add it ({key.doc}){instead}")
         return sweeps
+
+
+def _block_of(
+    shape: Keyed, name: str, kinds: Collection[str], class_of: Callable[[str], type[Keyed]]
+) -> Block:
+    """A surface or a domain that is given as an object, with its keys checked as a file's are."""
+    kind, given = getattr(shape, "kind", ""), type(shape).__name__
+    if kind not in kinds or class_of(kind) is not type(shape):
+        # Each job builds it again, from its kind and its keys.
+        raise InputError(
+            f"is a {given}, which is the class of none of the kinds {', '.join(kinds)}. A surface "
+            f"of your own needs an entry point in the group {ENTRY_POINT_GROUP}"
+        )
+    sweeps = {}
+    for field, key in keys_of(type(shape)).items():
+        if not key.replaces and (value := getattr(shape, field)) is not None:
+            with under(field):
+                sweeps[field] = Sweep(key, (_held_value(value, key),))
+    return Block(name, sweeps, type(shape))
+
+
+def _held_value(value: Any, key: Key) -> Any:
+    """An object's value in Python's own types. It is not rounded, so the object stays equal."""
+    if key.holds == "profile":
+        return choose(value, key.choices) if isinstance(value, str) else scaled_points(value)
+    is_length = key.holds == "length" and isinstance(value, Real)
+    checked = read_value(f"{float(value)!r} m" if is_length else value, key)
+    return float(value) if isinstance(value, Real) and isinstance(checked, float) else checked
 
 
 def _kinds(entry: Any, kinds: Collection[str], default: str | None) -> list[str]:

@@ -9,8 +9,8 @@ from typing import Any
 from corruflow.errors import InputError
 from corruflow.inputs.names import choose, known_keys, shown
 from corruflow.inputs.study.keys import Key
-from corruflow.inputs.study.profiles import read_profile
-from corruflow.inputs.study.values import read_value, under, whole_number
+from corruflow.inputs.study.profiles import are_points, read_profile
+from corruflow.inputs.study.values import is_quantity, read_value, under, whole_number
 
 MAX_CASES = 250_000
 RANGE_KEYS = ("from", "to", "count", "spacing")
@@ -69,7 +69,7 @@ class Sweep:
 
 
 def read_sweep(raw: Any, key: Key, *, folder: Path, sampling: bool) -> Sweep:
-    listed = as_list(raw)
+    listed = as_list({"points": raw} if key.holds == "profile" and are_points(raw) else raw)
     items = []
     for item in listed:
         if key.holds == "profile":
@@ -83,7 +83,9 @@ def read_sweep(raw: Any, key: Key, *, folder: Path, sampling: bool) -> Sweep:
 
 def as_list(raw: Any) -> list[Any]:
     """One value or several, as a file or a Python caller gives them."""
-    if hasattr(raw, "tolist") and not hasattr(raw, "units"):
+    if is_quantity(raw):
+        raw = list(raw[: MAX_CASES + 1]) if getattr(raw.magnitude, "ndim", 0) else raw
+    elif hasattr(raw, "tolist") and not isinstance(raw, type):
         raw = raw.tolist()
     if not isinstance(raw, list | tuple | range):
         return [raw]

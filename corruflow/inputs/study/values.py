@@ -1,9 +1,11 @@
 """Read and write a single value of a study key."""
 
 import math
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from numbers import Real
+from pathlib import Path
 from typing import Any, cast
 
 from corruflow.errors import InputError
@@ -34,8 +36,12 @@ def read_value(raw: Any, key: Key) -> Any:
     """A choice, a whole number, or a float in metres or degrees."""
     if key.holds == "choice":
         return choose(raw, key.choices)
+    if is_quantity(raw):
+        raw = _from_quantity(raw, key)
+    elif getattr(raw, "shape", None) == ():  # one of numpy's numbers, or an array of no axes
+        raw = raw.item()
     if isinstance(raw, bool) or not isinstance(raw, str | Real):
-        raise InputError(f"is {shown(raw)}; it must be {_EXAMPLES.get(key.holds, 'a number')}")
+        raise InputError(f"is {shown(raw)}; it must be {_example(key)}")
     number = _number(raw, key)
     if key.limits and not key.limits[0] <= number <= key.limits[1]:
         low, high = (written(limit, key) for limit in key.limits)
@@ -45,6 +51,33 @@ def read_value(raw: Any, key: Key) -> Any:
     if not number.is_integer():
         raise InputError(f"is {shown(raw)}; it must be a whole number")
     return int(number)
+
+
+def is_quantity(raw: Any) -> bool:
+    """Whether it is a pint quantity, of any registry. pint itself is slow to import."""
+    return hasattr(type(raw), "m_as")
+
+
+def _from_quantity(raw: Any, key: Key) -> str | float:
+    """One pint quantity, as a file would give it."""
+    unit = {"length": "m", "angle": "deg", "tolerance": "%"}.get(key.holds, "")
+    if not dict(raw.unit_items()):  # else pint would take an angle for radians
+        unit = ""
+    try:
+        number = float(raw.m_as(unit))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"is {shown(str(raw))}; it must be {_example(key)}") from None
+    return f"{number!r} {unit}" if unit else number
+
+
+def _example(key: Key) -> str:
+    return _EXAMPLES.get(key.holds, "a number")
+
+
+def as_path(raw: Any, argument: str, wanted: str = "the path of a folder") -> Path:
+    if not isinstance(raw, str | os.PathLike):
+        raise InputError(f"is {shown(raw)}; it must be {wanted}", argument)
+    return Path(os.fsdecode(raw))
 
 
 def whole_number(raw: Any, low: int, high: int) -> int:
