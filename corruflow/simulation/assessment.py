@@ -11,13 +11,14 @@ from corruflow.postprocess.details import Details
 from corruflow.postprocess.grid_convergence import Estimate
 from corruflow.postprocess.mixing import MIXED
 from corruflow.postprocess.quantities import IMPRECISE, MOST_UNCERTAINTY, OK, UNSOUND
-from corruflow.simulation.case import Heating, Row
+from corruflow.simulation.case import LEAST_PECLET, Case, Heating, Row
 from corruflow.simulation.series import GridSeries
 from corruflow.solver.physics import RANS_MODELS, temperature
 
 _DUCT_TRANSITION = 2300
 _MOMENTUM_WITHIN, _MOMENTUM_WITHIN_AT_EDGES = 0.02, 0.05
 """Well above what sound cases show. At sharp edges the solver's own stress differs from ours."""
+AT_LEAST_PECLET = f"Nu is solved at Re Pr {LEAST_PECLET}, below which it no longer changes"
 _UNEVEN_GRIDS = {
     "oscillating": "it oscillates from grid to grid, so it is not extrapolated",
     "stalled": "it is not yet converging from grid to grid, so it is not extrapolated",
@@ -107,6 +108,19 @@ def assess_heat(series: GridSeries, heating: Heating) -> Assessment:
         found.columns |= _columns(efficiency, series.estimate(efficiency))
     _judge(found, series, q.NUSSELT, estimate)
     return found | _balance(series, "energy", q.HEAT_BALANCE.of(heating.name), [q.NUSSELT])
+
+
+def assess_peclet(case: Case, heating: Heating) -> Assessment:
+    """What a row must say where more heat is conducted along the flow than is carried."""
+    if case.solved_prandtl(heating) > heating.prandtl:
+        return Assessment(remarks=[AT_LEAST_PECLET])
+    if not case.domain.periodic and case.reynolds * heating.prandtl < LEAST_PECLET:
+        text = (
+            f"below Re Pr {LEAST_PECLET}, Nu depends on the heat conducted through the inlet and "
+            "the outlet rather than on the surface: solve a cell or a band"
+        )
+        return Assessment(problems=[Problem(text, [q.NUSSELT])])
+    return Assessment()
 
 
 def assess_pair(film: GridSeries, overall: GridSeries, heating: Heating) -> Assessment:

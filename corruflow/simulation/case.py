@@ -20,6 +20,8 @@ NUMERICS_VERSION = 1
 RESOLVED_VERSION = 2
 """Raise this one instead if only time-resolved results move."""
 STEADY_TOLERANCE, RESOLVED_TOLERANCE = 0.02, 0.1
+LEAST_PECLET = 0.5
+"""Below it, a developed Nu with H1 walls has reached its limit, and is solved at this Re Pr."""
 
 MODELS = ("auto", "laminar", "resolved", "k-omega-sst", "realizable-k-epsilon")
 RESOLUTIONS = ("coarse", "medium", "fine")
@@ -89,6 +91,16 @@ class Case:
     def heatings(self) -> list[Heating]:
         ratios = self.conductivity_ratio or [None]
         return [Heating(*each) for each in product(self.prandtl, self.wall, ratios)]
+
+    def solved_prandtl(self, heating: Heating) -> float:
+        """The Prandtl number at which a heating is solved: its own, unless Re Pr is tiny.
+
+        With H1 walls the fluid lags behind them in proportion to Re Pr. Skewed cells, and a
+        linear solver's tolerance, add an error that does not shrink with it, and would drown it.
+        """
+        if heating.wall == "h1" and self.domain.periodic:
+            return max(heating.prandtl, LEAST_PECLET / self.reynolds)
+        return heating.prandtl
 
     def tolerance_of(self, model: str) -> float:
         """The relative uncertainty of f at which a model's grids are fine enough."""

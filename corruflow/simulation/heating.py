@@ -45,7 +45,8 @@ def solve_heating(runner: Runner, heating: Heating) -> RunResult:
 
 def _system(runner: Runner, heating: Heating) -> System:
     surface, domain, level = runner.case.surface, runner.case.domain, runner.mesh.level
-    diffusivity, ratio = runner.flow.viscosity / heating.prandtl, heating.conductivity_ratio
+    diffusivity = runner.flow.viscosity / runner.case.solved_prandtl(heating)
+    ratio = heating.conductivity_ratio
     flux = flux_of(runner.last_state(FLOW, ["p"]))
     fluid = Region(runner.grid, diffusivity, flux, uneven_walls=ratio is not None)
     if ratio is None:

@@ -12,7 +12,7 @@ from corruflow.simulation.runner import Runner
 from corruflow.simulation.runs import FLOW, RunResult
 from corruflow.solver import start
 from corruflow.solver.installation import find_openfoam
-from corruflow.solver.physics import TRACER, WASHOUT, temperature
+from corruflow.solver.physics import TRACER, WASHOUT
 from corruflow.solver.state import State
 
 _SUSTAINED_UNSTEADINESS = 0.5
@@ -100,8 +100,7 @@ class GridLevel:
         if runner.model != "resolved":
             return first
         # The bulk of a periodic flow warms far too slowly to wait for.
-        for prandtl in runner.case.prandtl if runner.case.domain.periodic else ():
-            name = temperature(prandtl)
+        for name, prandtl in flow.temperatures.items() if runner.case.domain.periodic else ():
             first.cells[name] = (
                 start.warmed(name, first, grid, coarser.flow.numbers[q.HEAT_SUPPLY.of(name)])
                 if coarser

@@ -16,9 +16,11 @@ from typing import Any
 import numpy as np
 
 from corruflow.errors import SetupError
+from corruflow.geometry.domains import DOMAINS
 from corruflow.postprocess import quantities as q
 from corruflow.simulation import proof, records
-from corruflow.simulation.case import NUMERICS_VERSION, Case, Row
+from corruflow.simulation.assessment import AT_LEAST_PECLET
+from corruflow.simulation.case import LEAST_PECLET, NUMERICS_VERSION, Case, Row
 from corruflow.simulation.runner import Runner
 from corruflow.simulation.runs import FIELDS, FLOW, RunResult
 from corruflow.solver.installation import find_openfoam
@@ -45,7 +47,11 @@ def upgraded_result(stored: Mapping[str, Any], case_name: str) -> dict[str, Any]
         **stored,
         "flow_row": with_verdicts(stored["flow_row"]),
         # The flow's own row was once listed among these too.
-        "rows": [with_verdicts(row) for row in stored["rows"] if row["prandtl"] is not None],
+        "rows": [
+            _judged_by_peclet(with_verdicts(row))
+            for row in stored["rows"]
+            if row["prandtl"] is not None
+        ],
         "meshes": stored.get("meshes", {}),
         "fields": stored.get("fields", {}) if has_checksum else {},
         "unproven": not has_checksum and stored["flow_row"].get("model") != "resolved",
@@ -70,6 +76,27 @@ def with_verdicts(row: Row) -> Row:
             notes.append(f"{quantity.column} is uncertain by {error:.0%}")
         row[quantity.verdict_column] = verdict if sound else q.UNSOUND
     return row | {"note": "; ".join(notes)}
+
+
+def _judged_by_peclet(row: Row) -> Row:
+    """The row, with Nu unsound where it was solved at a tiny Re Pr and cannot be trusted there.
+
+    In a periodic flow the error that then grows differs from grid to grid, so a Nu that met its
+    tolerance is kept.
+    """
+    verdict = row.get(q.NUSSELT.verdict_column, q.UNSOUND)
+    if verdict == q.UNSOUND or row["reynolds"] * row["prandtl"] >= LEAST_PECLET:
+        return row
+    if row.get("wall", "h1") != "h1" or AT_LEAST_PECLET in row["note"]:
+        return row
+    if verdict == q.OK and getattr(DOMAINS.get(row["domain"]), "periodic", False):
+        return row
+    text = (
+        f"below Re Pr {LEAST_PECLET}, this Nu of an earlier corruflow cannot be trusted: delete "
+        "the case's folder, and run again"
+    )
+    note = "; ".join(filter(None, [text, row["note"]]))
+    return row | {"status": "unconverged", q.NUSSELT.verdict_column: q.UNSOUND, "note": note}
 
 
 def _is_consistent(result: Mapping[str, Any], case_name: str) -> bool:

@@ -57,7 +57,7 @@ class GridRefinement:
         for level in cost.DISTURBED_LEVELS:
             self._progress.begin(level, "meshing")
             mesh = get_mesh(self.case, self.out, level, "resolved", case.domain)
-            store = RunStore(self.case.folder(self.out), "resolved", level)
+            store = RunStore(self.case, self.out, "resolved", level)
             finest = flow.levels[-1]
             runner = Runner(
                 case, "resolved", mesh, store, self.ranks, self._progress, counts_as=finest
@@ -110,7 +110,7 @@ class GridRefinement:
         case, model = self.case, self.model
         self._progress.begin(level, "meshing")
         mesh = get_mesh(case, self.out, level, model)
-        store = RunStore(case.folder(self.out), model, level)
+        store = RunStore(case, self.out, model, level)
         sideways = 0.0
         if coarser and case.surface.drifts:
             # A force holds the mean over cells, which is off the flux by a second-order error.

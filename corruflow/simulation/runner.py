@@ -6,14 +6,14 @@ from functools import cached_property
 
 from corruflow.geometry.mesh.grid import Grid
 from corruflow.postprocess.monitors import History, Monitors, monitor_for
-from corruflow.simulation.case import Case
+from corruflow.simulation.case import Case, Heating
 from corruflow.simulation.marching import march_until
 from corruflow.simulation.meshes import Mesh
 from corruflow.simulation.progress import Progress
 from corruflow.simulation.runs import DISTURBED, FLOW, RunStore
 from corruflow.solver.dictionaries import Files
 from corruflow.solver.foam_case import FoamCase
-from corruflow.solver.physics import WASHOUT, Flow, temperature
+from corruflow.solver.physics import WASHOUT, Flow
 from corruflow.solver.process import Meter
 from corruflow.solver.state import State
 
@@ -45,7 +45,9 @@ class Runner:
             model=self.model,
             tracer=case.tracer,
             sideways=self.sideways if case.surface.drifts else None,
-            temperatures={temperature(prandtl): prandtl for prandtl in case.prandtl},
+            temperatures={
+                each.name: case.solved_prandtl(each) for each in map(Heating, case.prandtl)
+            },
             schmidt=case.schmidt,
         )
 

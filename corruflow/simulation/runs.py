@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from corruflow.geometry.mesh.grid import Grid
 from corruflow.postprocess import quantities as q
 from corruflow.postprocess.details import Details
 from corruflow.simulation import records
-from corruflow.simulation.case import RESOLVED_VERSION
+from corruflow.simulation.case import LEAST_PECLET, RESOLVED_VERSION, Case, Heating
 from corruflow.solver.state import State, StateReader, files_of_time, rank_folders, times_in
 
 FLOW, DISTURBED = "flow", "disturbed"
@@ -37,14 +38,24 @@ class RunResult:
 class RunStore:
     """The runs of one model on one grid, in their case's folder."""
 
-    case_folder: Path
+    case: Case
+    out: Path
     model: str
     level: int
 
     def folder(self, run: str) -> Path:
         # A case that began steady has no version of the time-resolved numerics in its own name.
         version = RESOLVED_VERSION if self.model == "resolved" else ""
-        return self.case_folder / f"{self.model}{version}-level{self.level}-{run}"
+        name = f"{self.model}{version}-level{self.level}-{run}"
+        # A temperature of the same name may have been stored at its own Prandtl number.
+        suffix = f"-Pe{LEAST_PECLET}" if run in self._raised else ""
+        return self.case.folder(self.out) / f"{name}{suffix}"
+
+    @cached_property
+    def _raised(self) -> set[str]:
+        """The temperatures that are solved at a higher Prandtl number than their own."""
+        heatings = [*self.case.heatings, *map(Heating, self.case.prandtl)]
+        return {each.name for each in heatings if self.case.solved_prandtl(each) > each.prandtl}
 
     def checkpoint(self, run: str, attempt: int) -> Path:
         return self.folder(f"{run}{attempt}.checkpoint.npz")
@@ -103,7 +114,7 @@ class RunStore:
         return records.read_record(self.folder(run) / _RECORD, self._owner(run))
 
     def _owner(self, run: str) -> str:
-        return f"{self.case_folder.name}/{self.folder(run).name}"
+        return f"{self.case.name}/{self.folder(run).name}"
 
     def save_mean(self, mean: State) -> None:
         """Keep the time-mean fields of the flow, which OpenFOAM's own files do not hold."""

@@ -19,6 +19,7 @@ from corruflow.simulation.assessment import (
     assess_heat,
     assess_mixing,
     assess_pair,
+    assess_peclet,
 )
 from corruflow.simulation.case import Case, Heating, Row
 from corruflow.simulation.meshes import get_mesh
@@ -79,7 +80,8 @@ def _solve(case: Case, out: Path, ranks: int, keep: str, stored: dict[Heating, R
         if heating in stored and not _lacks_fields(case.folder(out), heating, keep):
             continue
         try:
-            rows[heating] = (found | _heat(refinement, flow, heating, keep)).row()
+            heat = _heat(refinement, flow, heating, keep) | assess_peclet(case, heating)
+            rows[heating] = (found | heat).row()
         except CaseError as error:
             rows[heating], log = _failed_row(case, heating, error), _log_of(error, out)
     finest = refinement.grids[flow.levels[-1]]

@@ -8,10 +8,12 @@ import pytest
 from corruflow.files import write_json
 from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.chevron.profile import measured_profile
-from corruflow.geometry.domains import Band
+from corruflow.geometry.domains import Band, Strip
 from corruflow.simulation import case as numerics
-from corruflow.simulation.case import Case
-from corruflow.simulation.older_folders import outdated_cases, with_verdicts
+from corruflow.simulation.assessment import AT_LEAST_PECLET, assess_peclet
+from corruflow.simulation.case import Case, Heating
+from corruflow.simulation.older_folders import outdated_cases, upgraded_result, with_verdicts
+from corruflow.simulation.runs import RunStore
 from corruflow.workflows import provenance
 
 SURFACE = Chevron(angle=55, depth=2e-3, pitch=6e-3, contact_diameter=1e-3)
@@ -77,3 +79,35 @@ def test_rows_of_format_1_get_a_verdict_on_each_quantity(stored, expected):
     row = {"status": "ok", "note": "", "model": "laminar", "friction_darcy": 5.0, "nusselt": 9.0}
     row = with_verdicts(row | {"friction_uncertainty": 0.01, "nusselt_uncertainty": 0.02} | stored)
     assert (row["status"], row["friction_status"], row["nusselt_status"]) == expected
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({}, "unsound"),
+        ({"nusselt_status": "ok"}, "ok"),
+        ({"nusselt_status": "ok", "domain": "strip"}, "unsound"),
+        ({"reynolds": 1}, "imprecise"),
+        ({"wall": "isothermal"}, "imprecise"),
+        ({"note": AT_LEAST_PECLET}, "imprecise"),
+    ],
+)
+def test_a_doubtful_nu_that_was_solved_at_a_tiny_peclet_number_is_unsound(changes, expected):
+    row = {"domain": "cell", "reynolds": 1e-6, "prandtl": 0.7, "status": "unconverged", "note": ""}
+    row |= {"friction_status": "ok", "nusselt_status": "imprecise"} | changes
+    [read] = upgraded_result({"checksum": "", "flow_row": row, "rows": [row]}, "")["rows"]
+    assert read["nusselt_status"] == expected
+
+
+def test_a_creeping_flow_with_an_inlet_has_no_sound_nu():
+    strip = Case(surface=SURFACE, domain=Strip(length=0.04, width=0.02), reynolds=0.1)
+    assert [bool(assess_peclet(strip, Heating(pr)).problems) for pr in (0.7, 7)] == [True, False]
+
+
+def test_only_developed_h1_walls_are_solved_at_another_prandtl_number(tmp_path):
+    case = Case(surface=SURFACE, reynolds=0.1, prandtl=(0.7, 7), wall=("h1", "isothermal"))
+    assert [case.solved_prandtl(each) for each in case.heatings] == [5, 0.7, 7, 7]
+    # So a run that was stored at its own number is not taken up.
+    store = RunStore(case, tmp_path, "laminar", 2)
+    moved = [not store.folder(each.name).name.endswith(each.name) for each in case.heatings]
+    assert moved == [True, False, False, False]

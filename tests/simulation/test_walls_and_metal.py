@@ -51,6 +51,19 @@ def test_a_tall_duct_takes_the_slowest_of_its_close_modes(tmp_path, spacing, exa
     assert row["status"] == "ok" and row["nusselt"] == approx(exact, 0.01)
 
 
+@pytest.mark.parametrize(
+    ("domain", "flow", "column", "within"),
+    [(None, {}, "nusselt", 2e-3), (PAIR, {"conductivity_ratio": 25}, "overall_nusselt", 1e-2)],
+)
+def test_nu_keeps_its_limit_in_creeping_flow(tmp_path, domain, flow, column, within):
+    (slow,), (usual,) = (
+        solved(tmp_path, CHEVRON, domain, reynolds=reynolds, prandtl=0.7, **flow)
+        for reynolds in (1e-6, 1)
+    )
+    assert slow[column] == approx(usual[column], within) and slow["status"] == "ok"
+    assert "Re Pr 0.5" in slow["note"] and "Re Pr" not in usual["note"]
+
+
 def test_further_walls_add_rows_to_the_same_flow(tmp_path):
     band = {"kind": "band", "width": "11 mm"}
     (plain,) = solved(tmp_path, CHEVRON, band)
