@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -31,16 +32,22 @@ def solve_heating(runner: Runner, heating: Heating) -> RunResult:
     found = system.decaying() if heating.wall == "isothermal" else system.rising()
     numbers = _measured(runner, system, found)
     seconds = time.process_time() - started
-    # The plates' temperature less the local one, over the same of the bulk.
-    scaled, grids = found.values / _bulk(system, found), [each.grid for each in system.regions]
-    cells = [
-        scaled[: nodes[0]][-len(g.hexes) :]
-        for g, nodes in zip(grids, system.wall_nodes, strict=True)
-    ]
-    export_regions(grids, cells, system.image, runner.store.folder(heating.name) / FIELDS)
+    (folder := runner.store.folder(heating.name)).mkdir(parents=True, exist_ok=True)
+    if runner.keeps_fields:
+        _export(system, found, folder / FIELDS)
     named = {each.of(heating.name): float(value) for each, value in numbers.items()}
     noise = {each: _NOISE * abs(value) for each, value in named.items()}
     return RunResult(named, noise, found.settled, seconds)
+
+
+def _export(system: System, found: Temperatures, path: Path) -> None:
+    """Write the plates' temperature less the local one, over the same of the bulk."""
+    scaled, grids = found.values / _bulk(system, found), [each.grid for each in system.regions]
+    cells = [
+        scaled[: nodes[0]][-len(grid.hexes) :]
+        for grid, nodes in zip(grids, system.wall_nodes, strict=True)
+    ]
+    export_regions(grids, cells, system.image, path)
 
 
 def _system(runner: Runner, heating: Heating) -> System:

@@ -46,13 +46,15 @@ class GridLevel:
         runner, flow = self.runner, self.flow
         if name == FLOW or name in runner.coupled_scalars:
             return FLOW, flow
-        if stored := self._stored(name):
+        heating = next((h for h in runner.case.heatings if h.name == name and not h.is_plain), None)
+        # Such a run has its fields only if the study that solved it kept them.
+        incomplete = heating and runner.keeps_fields and not runner.store.has_fields(name)
+        if (stored := self._stored(name)) and not incomplete:
             return name, stored
-        for heating in runner.case.heatings:
-            if heating.name == name and not heating.is_plain:
-                from corruflow.simulation.heating import solve_heating  # scipy is slow to import
+        if heating:
+            from corruflow.simulation.heating import solve_heating  # scipy is slow to import
 
-                return name, runner.store.save(name, solve_heating(runner, heating))
+            return name, runner.store.save(name, solve_heating(runner, heating))
         first = self.state([])
         first.cells[name] = start.fresh_scalar(name, runner.grid)
         if name == WASHOUT:

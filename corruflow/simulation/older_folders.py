@@ -22,7 +22,7 @@ from corruflow.simulation import proof, records
 from corruflow.simulation.assessment import AT_LEAST_PECLET
 from corruflow.simulation.case import LEAST_PECLET, NUMERICS_VERSION, Case, Row
 from corruflow.simulation.runner import Runner
-from corruflow.simulation.runs import FIELDS, FLOW, RunResult
+from corruflow.simulation.runs import FLOW, RunResult
 from corruflow.solver.installation import find_openfoam
 
 _SOUND_OPENFOAM = "v1912.200626"
@@ -125,9 +125,10 @@ def is_usable_run(runner: Runner, run: str, stored: RunResult) -> bool:
     """Whether a run has checksums, or else fields that still give the numbers that it stored."""
     if stored.has_checksums:
         return True
-    folder = runner.store.folder(run)
-    if not (folder / "system").exists():  # walls or metal, solved without OpenFOAM
-        return (folder / FIELDS).exists()
+    if not (
+        runner.store.folder(run) / "system"
+    ).exists():  # walls or metal, solved without OpenFOAM
+        return runner.store.has_fields(run)
     try:
         state = runner.last_state(FLOW, ["U", "p", *runner.flow.turbulence()])
         if run != FLOW:

@@ -27,6 +27,7 @@ class GridRefinement:
     model: str
     out: Path
     ranks: int = 1
+    keeps_fields: bool = True
     grids: dict[int, GridLevel] = field(default_factory=dict)
     """Those that have been meshed, by level."""
 
@@ -116,18 +117,29 @@ class GridRefinement:
             # A force holds the mean over cells, which is off the flux by a second-order error.
             error = coarser.flow.numbers[q.CROSS_FLOW] - coarser.runner.sideways
             sideways = -error * (coarser.runner.mesh.level / level) ** 2
-        runner = Runner(case, model, mesh, store, self.ranks, self._progress, sideways)
+        runner = Runner(
+            case,
+            model,
+            mesh,
+            store,
+            self.ranks,
+            self._progress,
+            sideways,
+            keeps_fields=self.keeps_fields,
+        )
         return GridLevel(runner, coarser)
 
 
-def refine_flow(case: Case, out: Path, ranks: int) -> tuple[GridRefinement, GridSeries]:
+def refine_flow(
+    case: Case, out: Path, ranks: int, *, keeps_fields: bool
+) -> tuple[GridRefinement, GridSeries]:
     """Solve the flow with the model that turns out to suit it."""
-    refinement = GridRefinement(case, case.flow_model, out, ranks)
+    refinement = GridRefinement(case, case.flow_model, out, ranks, keeps_fields)
     flow = refinement.flow()
     if flow.model == "laminar" and cost.is_near_onset(case):
         if flow.finest.settled:
             flow = refinement.with_stability(flow)
         if case.model == "auto" and not (flow.finest.settled and flow.stable):
-            refinement = GridRefinement(case, "resolved", out, ranks)
+            refinement = GridRefinement(case, "resolved", out, ranks, keeps_fields)
             flow = refinement.flow()
     return refinement, flow

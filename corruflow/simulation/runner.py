@@ -31,6 +31,7 @@ class Runner:
     sideways: float = 0
     counts_as: int | None = None
     """The grid level under which its progress is shown, if not its own."""
+    keeps_fields: bool = True
 
     @property
     def grid(self) -> Grid:

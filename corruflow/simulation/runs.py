@@ -82,6 +82,10 @@ class RunStore:
             self.set_aside(run)
         return None
 
+    def has_fields(self, run: str) -> bool:
+        """Whether a run that was solved without OpenFOAM has left its file for ParaView."""
+        return (self.folder(run) / FIELDS).exists()
+
     def set_aside(self, run: str) -> None:
         records.set_aside(self.folder(run))
 

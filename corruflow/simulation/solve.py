@@ -71,21 +71,23 @@ def solve_case(case: Case, out: Path, *, ranks: int = 1, keep: str = "all") -> N
 
 
 def _solve(case: Case, out: Path, ranks: int, keep: str, stored: dict[Heating, Row]) -> CaseResult:
-    refinement, flow = refine_flow(case, out, ranks)
+    refinement, flow = refine_flow(case, out, ranks, keeps_fields=keep != "results")
     found = Assessment(case.columns() | {"prandtl": None}) | assess_flow(flow)
     if case.schmidt is not None:
         found |= assess_mixing(flow, *refinement.mixing(flow))
     rows, log = dict(stored), None
     for heating in case.heatings:
-        if heating in stored and not _lacks_fields(case.folder(out), heating, keep):
+        has_own_file = refinement.keeps_fields and not heating.is_plain
+        file = case.folder(out) / f"{heating.name}.vtu" if has_own_file else None
+        if heating in stored and (file is None or file.exists()):
             continue
         try:
-            heat = _heat(refinement, flow, heating, keep) | assess_peclet(case, heating)
+            heat = _heat(refinement, flow, heating, file) | assess_peclet(case, heating)
             rows[heating] = (found | heat).row()
         except CaseError as error:
             rows[heating], log = _failed_row(case, heating, error), _log_of(error, out)
     finest = refinement.grids[flow.levels[-1]]
-    if keep != "results":
+    if refinement.keeps_fields:
         state = finest.mean_state([*map(temperature, case.prandtl), TRACER])
         export_fields(finest.runner.grid, state.cells, case.folder(out) / "fields.vtu")
         maps = finest.runner.monitors.monitor.wall_maps(state, case.prandtl)
@@ -102,16 +104,14 @@ def _solve(case: Case, out: Path, ranks: int, keep: str, stored: dict[Heating, R
     )
 
 
-def _lacks_fields(folder: Path, heating: Heating, keep: str) -> bool:
-    has_own_file = not heating.is_plain and keep != "results"
-    return has_own_file and not (folder / f"{heating.name}.vtu").exists()
-
-
-def _heat(refinement: GridRefinement, flow: GridSeries, heating: Heating, keep: str) -> Assessment:
+def _heat(
+    refinement: GridRefinement, flow: GridSeries, heating: Heating, file: Path | None
+) -> Assessment:
+    """Solve and judge one heating, and copy its finest grid's fields to any `file`."""
     series = refinement.heat(heating, flow)
-    if not heating.is_plain and keep != "results":
+    if file:
         run = refinement.grids[series.levels[-1]].runner.store.folder(heating.name)
-        shutil.copyfile(run / FIELDS, run.with_name(f"{heating.name}.vtu"))
+        shutil.copyfile(run / FIELDS, file)
     if isinstance(flow.case.domain, Pair):
         return assess_pair(refinement.heat(Heating(heating.prandtl), flow), series, heating)
     return assess_heat(series, heating)

@@ -11,6 +11,7 @@ import corruflow
 from corruflow import InputError
 from corruflow.geometry.registry import surface_class
 from corruflow.inputs.study import load_study
+from corruflow.simulation import solve
 from corruflow.simulation.solve import rows_of, solve_case
 
 pytestmark = pytest.mark.external
@@ -62,6 +63,17 @@ def test_nu_keeps_its_limit_in_creeping_flow(tmp_path, domain, flow, column, wit
     )
     assert slow[column] == approx(usual[column], within) and slow["status"] == "ok"
     assert "Re Pr 0.5" in slow["note"] and "Re Pr" not in usual["note"]
+
+
+def test_fields_are_written_only_for_a_study_that_keeps_them(tmp_path, monkeypatch):
+    (case,) = load_study(study(SQUARE, wall="isothermal")).cases
+    # The runs then stay, as they do when a case is cut short.
+    monkeypatch.setattr(solve, "_tidy", lambda *_, **__: None)
+    solve_case(case, tmp_path, keep="results")
+    assert list(tmp_path.glob("cases/*/*isothermal/solved.json"))
+    assert not list(tmp_path.rglob("*.vtu"))
+    solve_case(case, tmp_path, keep="fields")
+    assert (case.folder(tmp_path) / "T_Pr5_isothermal.vtu").exists()
 
 
 def test_further_walls_add_rows_to_the_same_flow(tmp_path):
