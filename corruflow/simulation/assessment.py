@@ -10,7 +10,6 @@ from corruflow.postprocess import quantities as q
 from corruflow.postprocess.details import Details
 from corruflow.postprocess.grid_convergence import Estimate
 from corruflow.postprocess.mixing import MIXED
-from corruflow.postprocess.quantities import IMPRECISE, MOST_UNCERTAINTY, OK, UNSOUND
 from corruflow.simulation.case import LEAST_PECLET, Case, Heating, Row
 from corruflow.simulation.series import GridSeries
 from corruflow.solver.physics import RANS_MODELS, temperature
@@ -31,7 +30,7 @@ class Problem:
 
     text: str
     quantities: Collection[q.Quantity] = q.JUDGED
-    verdict: str = UNSOUND
+    verdict: str = q.UNSOUND
 
 
 @dataclass
@@ -56,12 +55,9 @@ class Assessment:
 
     def row(self) -> Row:
         verdicts = {
-            quantity.verdict_column: max(
-                [OK, *(each.verdict for each in self.problems if quantity in each.quantities)],
-                key=[OK, IMPRECISE, UNSOUND].index,
-            )
-            for quantity in q.JUDGED
-            if quantity.column in self.columns
+            each.verdict_column: self._verdict(each)
+            for each in q.JUDGED
+            if each.column in self.columns
         }
         return self.columns | {
             **verdicts,
@@ -69,6 +65,10 @@ class Assessment:
             "solver_seconds": round(sum(self.seconds.values()), 2),
             "note": "; ".join(dict.fromkeys([each.text for each in self.problems] + self.remarks)),
         }
+
+    def _verdict(self, quantity: q.Quantity) -> str:
+        found = {problem.verdict for problem in self.problems if quantity in problem.quantities}
+        return next((worst for worst in (q.UNSOUND, q.IMPRECISE) if worst in found), q.OK)
 
 
 def assess_flow(series: GridSeries) -> Assessment:
@@ -201,9 +201,9 @@ def _assess_ratio(series: GridSeries) -> Assessment:
             found.columns[f"{plate}_{q.RATIO.column}"] = ratio.value / flow
         found.columns[q.CROSS_FLOW.column] = series.finest.numbers[q.CROSS_FLOW]
     missed = series.case.resolution is None and not series.knows_ratio()
-    if ratio.error and (missed or ratio.error > MOST_UNCERTAINTY):
+    if ratio.error and (missed or ratio.error > q.MOST_UNCERTAINTY):
         text = f"the mass-transfer ratio is uncertain by {ratio.error:.2f}"
-        found.problems.append(Problem(text, [q.RATIO], IMPRECISE))
+        found.problems.append(Problem(text, [q.RATIO], q.IMPRECISE))
     if abs(ratio.value - 0.5) < (ratio.error or 0):
         found.remarks.append("the ratio is too near 0.5 to tell helical from zigzag")
     if series.is_unsteady and isinstance(series.case.domain, Cell) and ratio.value < 0.5:
@@ -265,7 +265,9 @@ def _judge(found: Assessment, series: GridSeries, quantity: q.Quantity, estimate
     """Whether f or Nu has settled, and is known as well as was asked."""
     label, spoilt = quantity.symbol, q.JUDGED if quantity is q.FRICTION else [quantity]
     case, error, faults = series.case, estimate.relative_error, []
-    allowed = min(math.inf if case.resolution else series.allowed_error(quantity), MOST_UNCERTAINTY)
+    allowed = min(
+        math.inf if case.resolution else series.allowed_error(quantity), q.MOST_UNCERTAINTY
+    )
     finer = "choose a finer mesh.resolution" if case.resolution else "raise mesh.max_cells"
     if not series.finest.settled:
         faults.append(
@@ -285,7 +287,7 @@ def _judge(found: Assessment, series: GridSeries, quantity: q.Quantity, estimate
         why = _UNEVEN_GRIDS.get(estimate.behaviour, "finer grids are needed")
         text = f"the uncertainty of {label} is {error:.1%}, above {allowed:.1%}; {why}"
         text = f"{text}: {finer}" if series.at_limit else text
-        found.problems.append(Problem(text, [quantity], IMPRECISE))
+        found.problems.append(Problem(text, [quantity], q.IMPRECISE))
     elif estimate.behaviour in _UNEVEN_GRIDS:
         found.remarks.append(f"{label}: {_UNEVEN_GRIDS[estimate.behaviour]}")
 

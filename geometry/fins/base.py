@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 from corruflow.errors import InputError
 from corruflow.geometry.domains import Cell, Domain
@@ -55,6 +56,12 @@ class Fin(Surface):
 class SheetFin(Fin):
     """A sheet folded into rectangular passages, whose floor is at z = 0."""
 
+    example: ClassVar[dict[str, str]] = {
+        "plate_spacing": "6.35 mm",
+        "pitch": "1.412 mm",
+        "thickness": "0.2 mm",
+    }
+
     plate_spacing: float = key("length", "between the plates: the fin's height with its metal")
     pitch: float = key("length", "from one fin to the next: one over the fins per metre")
     thickness: float = key("length", "of the sheet")
@@ -90,6 +97,10 @@ class SheetFin(Fin):
     @property
     def flow_area(self) -> float:
         return self.clear_gap * self.clear_height
+
+    @property
+    def fluid_volume(self) -> float:
+        return self.flow_area * self.period
 
     @property
     def open_fraction_of_front(self) -> float:

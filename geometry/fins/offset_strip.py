@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 
@@ -43,12 +42,7 @@ class OffsetStripFin(SheetFin):
     """
 
     kind = "offset-strip-fin"
-    example: ClassVar[dict[str, str]] = {
-        "plate_spacing": "6.35 mm",
-        "pitch": "1.412 mm",
-        "thickness": "0.2 mm",
-        "strip_length": "3.18 mm",
-    }
+    example = SheetFin.example | {"strip_length": "3.18 mm"}
 
     strip_length: float = key("length", "of one strip, along the flow")
 
@@ -67,10 +61,6 @@ class OffsetStripFin(SheetFin):
     @property
     def period(self) -> float:
         return 2 * self.strip_length
-
-    @property
-    def fluid_volume(self) -> float:
-        return self.flow_area * self.period
 
     @property
     def wetted_area(self) -> float:

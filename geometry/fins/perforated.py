@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 from corruflow.errors import InputError
 from corruflow.geometry.fins.base import DUCT_ONSET, SheetFin
@@ -38,13 +37,7 @@ class PerforatedFin(SheetFin):
     """
 
     kind = "perforated-fin"
-    example: ClassVar[dict[str, str]] = {
-        "plate_spacing": "6.35 mm",
-        "pitch": "1.412 mm",
-        "thickness": "0.2 mm",
-        "hole_diameter": "1.5 mm",
-        "open_fraction": "0.05",
-    }
+    example = SheetFin.example | {"hole_diameter": "1.5 mm", "open_fraction": "0.05"}
 
     hole_diameter: float = key("length", "of the round holes")
     open_fraction: float = key("number", "the holes' share of the fin's clear side: 0.05 is 5 %")

@@ -1,7 +1,6 @@
 """Straight rectangular passages."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from corruflow.geometry.fins.base import DUCT_ONSET, SheetFin
 from corruflow.geometry.fins.meshing import Run, from_wall, lattice, layers, mirrored_cell
@@ -31,20 +30,11 @@ class PlainFin(SheetFin):
     """
 
     kind = "plain-fin"
-    example: ClassVar[dict[str, str]] = {
-        "plate_spacing": "6.35 mm",
-        "pitch": "1.412 mm",
-        "thickness": "0.2 mm",
-    }
 
     @property
     def period(self) -> float:
         """Three hydraulic diameters, in m. A duct has no period; this leaves room for eddies."""
         return 6 * self.flow_area / (self.clear_gap + self.clear_height)
-
-    @property
-    def fluid_volume(self) -> float:
-        return self.flow_area * self.period
 
     @property
     def wetted_area(self) -> float:

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 
@@ -36,13 +35,7 @@ class WavyFin(SheetFin):
     """
 
     kind = "wavy-fin"
-    example: ClassVar[dict[str, str]] = {
-        "plate_spacing": "6.35 mm",
-        "pitch": "1.412 mm",
-        "thickness": "0.2 mm",
-        "wavelength": "9.525 mm",
-        "double_amplitude": "1 mm",
-    }
+    example = SheetFin.example | {"wavelength": "9.525 mm", "double_amplitude": "1 mm"}
 
     wavelength: float = key("length", "along the flow")
     double_amplitude: float = key("length", "from crest to trough: 0 to half the wavelength")
@@ -60,10 +53,6 @@ class WavyFin(SheetFin):
     @property
     def period(self) -> float:
         return self.wavelength
-
-    @property
-    def fluid_volume(self) -> float:
-        return self.flow_area * self.period
 
     @cached_property
     def wetted_area(self) -> float:

@@ -5,7 +5,9 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-RATIO = "mass_transfer_ratio"
+from corruflow.postprocess import quantities
+
+RATIO = quantities.RATIO.column
 NAMES = {
     "friction_darcy": "Darcy friction factor",
     "friction_fanning": "Fanning friction factor",
