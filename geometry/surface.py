@@ -105,7 +105,7 @@ class Surface(Keyed, ABC):
     @property
     def metal_domain(self) -> type[Domain] | None:
         """The domain in which its metal can be solved: `Cell` with `metal`, `Pair`, or None."""
-        return None
+        return None if type(self).metal is Surface.metal else Cell
 
     def metal(self, fluid: "Grid", level: int) -> "Passage":
         """Mesh the metal beside a grid of the steady cell. Its roots on the plate lie at z = 0."""

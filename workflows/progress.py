@@ -13,6 +13,7 @@ from corruflow.simulation.case import Case
 from corruflow.simulation.cost import least_uncertainty, levels
 from corruflow.simulation.results import has_failed
 from corruflow.simulation.solve import rows_of
+from corruflow.solver.physics import RANS_MODELS
 from corruflow.workflows import slurm
 from corruflow.workflows.session import Session
 from corruflow.workflows.states import duration, progress_of
@@ -47,12 +48,18 @@ def cost_statement(session: Session) -> str:
         f"Estimated cost: {duration(work)} of core time, {where}; {_size(disk)} of disk.\n"
         f"Largest case: {max(cost.cells for cost in costs):,} cells, "
         f"{_size(max(cost.memory_mb for cost in costs))} of memory."
-        + "".join(f"\n{line}" for line in _out_of_reach(session.pending))
+        + "".join(f"\n{line}" for line in _cautions(session.pending))
     )
 
 
-def _out_of_reach(cases: Sequence[Case]) -> Iterator[str]:
-    """What the finest grids allowed cannot give, and the remedy."""
+def _cautions(cases: Sequence[Case]) -> Iterator[str]:
+    """What the chosen models and the finest grids allowed cannot give, and the remedy."""
+    if averaged := sum(case.flow_model in RANS_MODELS for case in cases):
+        yield (
+            f"In {counted(averaged, 'case')} a RANS model is chosen. It is often no quicker than "
+            "resolving the flow, can take ten times this estimate, and can be 50 % out: prefer "
+            "'model: auto'."
+        )
     best = {
         case: least_uncertainty(case, levels(case)[-1])
         for case in cases
@@ -112,9 +119,9 @@ class Tally:
         self.waiting = slurm.queue_note(self._out) if self._on_slurm and self._open else ""
         words = self.waiting or f"about {duration(max(left * pace, longest))} left"
         words = words if self._open else "writing the report"
-        return self.total - len(
-            self._open
-        ), f"{self.failed} failed, {words}" if self.failed else words
+        if self.failed:
+            words = f"{self.failed} failed, {words}"
+        return self.total - len(self._open), words
 
 
 @contextmanager

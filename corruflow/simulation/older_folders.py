@@ -125,9 +125,7 @@ def is_usable_run(runner: Runner, run: str, stored: RunResult) -> bool:
     """Whether a run has checksums, or else fields that still give the numbers that it stored."""
     if stored.has_checksums:
         return True
-    if not (
-        runner.store.folder(run) / "system"
-    ).exists():  # walls or metal, solved without OpenFOAM
+    if not (runner.store.folder(run) / "system").exists():  # it was solved without OpenFOAM
         return runner.store.has_fields(run)
     try:
         state = runner.last_state(FLOW, ["U", "p", *runner.flow.turbulence()])

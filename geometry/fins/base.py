@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from corruflow.errors import InputError
-from corruflow.geometry.domains import Cell, Domain
 from corruflow.geometry.keys import key, millimetres
 from corruflow.geometry.surface import Surface
 
@@ -105,10 +104,6 @@ class SheetFin(Fin):
     @property
     def open_fraction_of_front(self) -> float:
         return self.flow_area / (self.pitch * self.plate_spacing)
-
-    @property
-    def metal_domain(self) -> type[Domain]:
-        return Cell
 
     @property
     def _narrow_side(self) -> float:

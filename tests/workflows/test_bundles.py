@@ -122,3 +122,11 @@ def test_the_plan_says_what_is_out_of_reach(reynolds, mesh, said, tmp_path, caps
     corruflow.run(study, out=tmp_path / "out", dry_run=True)
     plan = "".join(capsys.readouterr())
     assert said in plan if said else "time-resolved case" not in plan
+
+
+def test_the_plan_warns_against_a_rans_model(bench, capsys):
+    for model, warned in (("k-omega-sst", True), ("auto", False)):
+        corruflow.run(
+            bench.study(flow={"reynolds": 3000, "model": model}), out=bench.out, dry_run=True
+        )
+        assert ("In 2 cases a RANS model is chosen" in capsys.readouterr().out) == warned
