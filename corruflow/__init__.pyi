@@ -1,6 +1,5 @@
 from .design.kinds import rate as rate
 from .design.kinds import reduce as reduce
-from .design.kinds import size as size
 from .design.laws import fit as fit
 from .design.laws import load_law as load_law
 from .errors import CorruflowError as CorruflowError
@@ -10,6 +9,7 @@ from .inputs.study.template import init as init
 from .models.law import Law as Law
 from .models.published import published_law as published_law
 from .models.published import published_laws as published_laws
+from .sizing import size as size
 from .workflows.doctor import doctor as doctor
 from .workflows.launch import run as run
 from .workflows.mesh_export import mesh as mesh

@@ -2,7 +2,8 @@
 
 import shlex
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -39,10 +40,32 @@ class InputError(CorruflowError, ValueError):
     def within(self, file: str | Path | None, section: str | None = None) -> "InputError":
         """The same error, placed in a file and under a section of it."""
         key = ".".join(part for part in (section, self.key) if part)
-        return InputError(self.problem, key or None, self.file or file)
+        return type(self)(self.problem, key or None, self.file or file)
 
     def __str__(self) -> str:
         return ": ".join(str(part) for part in (self.file, self.key, self.problem) if part)
+
+
+class WrongUnit(InputError):
+    """A unit that is known, but measures something else."""
+
+
+@contextmanager
+def under(section: str) -> Iterator[None]:
+    """Put `section` before the key of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(None, section) from None
+
+
+@contextmanager
+def within_file(file: str | Path | None) -> Iterator[None]:
+    """Name `file` in any InputError raised inside that names none."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(file) from None
 
 
 class SetupError(CorruflowError):

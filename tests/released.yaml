@@ -5,6 +5,8 @@ python:
   corruflow:Law: (entry)
   corruflow:Law.__call__: (self, reynolds=..., **conditions)
   corruflow:Law.converted: (self, quantity)
+  corruflow:Law.of_flow: (self, **conditions)
+  corruflow:Law.outside: (self, reynolds=..., **conditions)
   corruflow:Law.uncertainty: (self, reynolds=..., **conditions)
   corruflow:RangeWarning: ''
   corruflow:doctor: (*, slurm=...)
@@ -14,12 +16,14 @@ python:
   corruflow:mesh: (study, *, out)
   corruflow:published_law: (name)
   corruflow:published_laws: (surface=...)
-  corruflow:rate: (exchanger)
+  corruflow:rate: (exchanger, *, points=...)
   corruflow:reduce: (rig, table)
   corruflow:run: (study, *, out, cores=..., profile=..., dry_run=..., retry_failed=...)
-  corruflow:size: (exchanger)
+  corruflow:size: (exchanger, *, verify=...)
   corruflow:status: (out)
   corruflow.design.result:Result.as_text: (self, *, units=...)
+  corruflow.design.result:Result.intervals: ''
+  corruflow.design.result:Result.uncertainties: ''
   corruflow.design.result:Result.write_report: (self, path, *, units=...)
   corruflow.geometry:Block: (corners, counts, tag=...)
   corruflow.geometry:Edge: (*, centre=..., through=..., growth=..., ends=...)
@@ -217,7 +221,7 @@ flags:
   init: [--schema]
   fit: [--json]
   reduce: [--json, --plot, --table]
-  rate: [--json, --plot, --report, --table, --units]
+  rate: [--json, --plot, --points, --report, --table, --units]
   size: [--json, --plot, --report, --table, --units, --verify]
 study keys:
   study: [surface, domain, flow, mesh, sample, title, keep, ranks, measurements, format]

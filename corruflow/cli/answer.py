@@ -1,7 +1,6 @@
 """The options and the output that reduce, rate and size share."""
 
 import os
-import warnings
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from corruflow.errors import InputError, RangeWarning
+from corruflow.errors import InputError
 
 if TYPE_CHECKING:
     from corruflow.design.result import Result
@@ -27,13 +26,13 @@ ReportFile = Annotated[
 ]
 
 
-class System(StrEnum):
+class UnitSystem(StrEnum):
     SI = "si"
     US = "us"
 
 
 PrintedUnits = Annotated[
-    System,
+    UnitSystem,
     typer.Option("--units", case_sensitive=False, help="Of the datasheet. JSON and CSV stay SI."),
 ]
 
@@ -45,11 +44,12 @@ def answer(
     plot: Path | None,
     table: Path | None,
     report: Path | None = None,
-    units: System = System.SI,
+    units: UnitSystem = UnitSystem.SI,
 ) -> None:
     # On a busy machine, threads make the solver's small matrices twenty times slower.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from corruflow.design.saving import check_page_path, check_table_path
+    from corruflow.design.output.paths import check_page_path, check_table_path
+    from corruflow.models.ranges import gathering
 
     if plot:
         check_page_path(plot, "plot")
@@ -59,8 +59,7 @@ def answer(
             raise InputError("is named by both --plot and --report; give two names", file=report)
     if table:
         check_table_path(table)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RangeWarning)  # the result lists them
+    with gathering():  # the result lists its own warnings
         result = work()
     if table:
         result.write_table(table)

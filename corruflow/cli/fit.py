@@ -64,7 +64,7 @@ def _law(law: dict[str, Any]) -> Iterator[str]:
     tested = (
         f", {error('held_out_error')} with {law['held_out']} left out" if law["held_out"] else ""
     )
-    imprecise = f" ({law['imprecise_points']} imprecise)" * bool(law["imprecise_points"])
+    imprecise = f" ({law['imprecise_points']} imprecise)" if law["imprecise_points"] else ""
     yield (
         f"  {law['points']} points{imprecise}; error {error('mean_error')} on average, "
         f"{error('max_error')} at most{tested}"

@@ -9,8 +9,8 @@ from corruflow.cli.answer import (
     PlotFile,
     PrintedUnits,
     ReportFile,
-    System,
     TableFile,
+    UnitSystem,
     answer,
 )
 
@@ -21,11 +21,15 @@ def rate(
     plot: PlotFile = None,
     table: TableFile = None,
     report: ReportFile = None,
-    units: PrintedUnits = System.SI,
+    units: PrintedUnits = UnitSystem.SI,
+    points: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Rate it at each row of a table of flows and inlets."),
+    ] = None,
 ) -> None:
     """Give the duty, outlet temperatures and pressure drops of a whole exchanger."""
     answer(
-        lambda: corruflow.rate(exchanger),
+        lambda: corruflow.rate(exchanger, points=points),
         as_json=as_json,
         plot=plot,
         table=table,

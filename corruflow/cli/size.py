@@ -11,17 +11,13 @@ from corruflow.cli.answer import (
     PlotFile,
     PrintedUnits,
     ReportFile,
-    System,
     TableFile,
+    UnitSystem,
     answer,
 )
-from corruflow.errors import InputError
-from corruflow.files import write_text
 
 if TYPE_CHECKING:
     from corruflow.design.result import Result
-
-_STUDY = "verification.yaml"
 
 
 def size(
@@ -30,7 +26,7 @@ def size(
     plot: PlotFile = None,
     table: TableFile = None,
     report: ReportFile = None,
-    units: PrintedUnits = System.SI,
+    units: PrintedUnits = UnitSystem.SI,
     verify: Annotated[
         Path | None,
         typer.Option(
@@ -40,7 +36,7 @@ def size(
 ) -> None:
     """Find the smallest exchanger that meets a duty within the pressure limits."""
     answer(
-        lambda: _verified(exchanger, verify.expanduser()) if verify else corruflow.size(exchanger),
+        lambda: _sized(exchanger, verify),
         as_json=as_json,
         plot=plot,
         table=table,
@@ -49,19 +45,6 @@ def size(
     )
 
 
-def _verified(exchanger: Path, out: Path) -> "Result":
-    from corruflow.design import verification
-    from corruflow.workflows.output import check_folder, claimed
-
-    verification.check_kind(exchanger)
-    if check_folder(out) is not None and not (out / _STUDY).exists():
-        raise InputError("holds another study's results; name a new or empty folder", file=out)
-    sized = corruflow.size(exchanger)
-    with claimed(out):
-        write_text(out / _STUDY, verification.study_text(exchanger, sized))
+def _sized(exchanger: Path, verify: Path | None) -> "Result":
     with redirect_stdout(sys.stderr):  # the answer alone goes to stdout
-        print(
-            f"{sized.title}. Solving {out / _STUDY}; if stopped, this command goes on from there."
-        )
-        corruflow.run(out / _STUDY, out=out)
-    return verification.verified(exchanger, sized, out)
+        return corruflow.size(exchanger, verify=verify)

@@ -1,23 +1,31 @@
 """Fit laws to a table, and load them again."""
 
 import json
+import os
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from corruflow.errors import InputError
+from corruflow.errors import InputError, within_file
+from corruflow.inputs.names import shown
 from corruflow.inputs.text import read_text
 from corruflow.models import atlas
 from corruflow.models.law import Law, choose_law
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from corruflow.design.result import Result
+
 _MAX_BYTES = 100_000_000
 
 
-def fit(table: str | Path) -> dict[str, Any]:
+def fit(table: "str | Path | pd.DataFrame | Result") -> dict[str, Any]:
     """Fit laws of friction, heat transfer and the mass-transfer ratio to a table.
 
     Args:
-        table: A measured table, a results.csv or an output folder. A table's header gives the
-            units of its columns.
+        table: A measured table, a results.csv or an output folder; a DataFrame, such as `run`
+            returns; or what `reduce` returns. A table's header gives the units of its columns.
 
     Returns:
         The content of a fits.json: `laws`, `not_fitted` with the reasons, and counts of `rows`.
@@ -28,22 +36,25 @@ def fit(table: str | Path) -> dict[str, Any]:
     Examples:
         ```python
         fits = corruflow.fit("rig.csv")
-        laws = [corruflow.Law(entry) for entry in fits["laws"]]
+        friction = corruflow.load_law(fits)
         ```
     """
     from corruflow.inputs.measurements import read_measurements
     from corruflow.postprocess.fits import fit_results  # loading a law needs no pandas or scipy
 
-    frame = read_measurements(_file(table, "results.csv"))
+    frame = read_measurements(results_of(table))
     return fit_results(frame, friction=frame.attrs["friction"])
 
 
-def load_law(path: str | Path, name: str | None = None, *, quantity: str | None = None) -> Law:
+def load_law(
+    path: str | Path | Mapping[str, Any], name: str | None = None, *, quantity: str | None = None
+) -> Law:
     """Load one fitted law.
 
     Args:
-        path: A fits.json, the output folder that holds one, or `atlas` for the laws of chevron
-            plates that corruflow ships. A file or folder of that name comes first.
+        path: A fits.json, the output folder that holds one, what `fit` returns, or `atlas` for
+            the laws of chevron plates that corruflow ships. A file or folder that is called
+            `atlas` comes first.
         name: The law's name in that file. By default, the law of `quantity` that covers the
             most geometries.
         quantity: `friction_darcy` (the default), `friction_fanning`, `nusselt`, `colburn_j`,
@@ -61,19 +72,31 @@ def load_law(path: str | Path, name: str | None = None, *, quantity: str | None 
         nusselt(reynolds=1000, prandtl=5, angle=55, depth=0.002, pitch=0.006)
         ```
     """
+    for key, text in (("name", name), ("quantity", quantity)):
+        if not isinstance(text, str | None):
+            raise InputError(f"is {shown(text)}; it must be text", key)
+    if isinstance(path, Mapping):
+        return _chosen(lambda: path, name, quantity)
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"is {shown(path)}; it must be a path, or what fit returns", "path")
     if is_atlas(path):
         if name is not None:
             raise InputError(
                 "does not apply to the atlas, which has one law of each quantity", "name"
             )
         return atlas.atlas_law(quantity or "friction_darcy")
-    file = _file(path, "fits.json")
+    file = Path(path) / "fits.json" if Path(path).is_dir() else Path(path)
     if file.parent.name == atlas.NAME and Path(path).is_dir() and not file.exists():
         problem = "has no fits.json; if you meant corruflow's atlas, rename this folder"
         raise InputError(problem, file=Path(path))
     text = read_text(file, max_bytes=_MAX_BYTES)
+    with within_file(file):
+        return _chosen(lambda: json.loads(text, parse_constant=int), name, quantity)  # not NaN
+
+
+def _chosen(read: Callable[[], Any], name: str | None, quantity: str | None) -> Law:
     try:
-        content = json.loads(text, parse_constant=int)  # NaN and Infinity then raise
+        content = read()
         if content["format"] != 1:
             raise InputError(f"is {content['format']!r:.20}; this corruflow reads 1", "format")
         try:
@@ -82,12 +105,11 @@ def load_law(path: str | Path, name: str | None = None, *, quantity: str | None 
             raise InputError(
                 error.problem + _reasons(content, error, quantity), error.key
             ) from None
-    except InputError as error:
-        raise error.within(file) from None
+    except InputError:
+        raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError(
-            "is not a fits.json; a run writes one, and so does 'corruflow fit TABLE --json'",
-            file=file,
+            "is not a fits.json; a run writes one, and so does 'corruflow fit TABLE --json'"
         ) from None
 
 
@@ -105,5 +127,8 @@ def _reasons(content: dict[str, Any], error: InputError, quantity: str | None) -
     return ""
 
 
-def _file(path: str | Path, name_in_folder: str) -> Path:
-    return Path(path) / name_in_folder if Path(path).is_dir() else Path(path)
+def results_of(table: Any) -> Any:
+    """The table of an output folder or of a `Result`. Any other table is returned as it is."""
+    if isinstance(table, str | os.PathLike) and Path(table).is_dir():
+        return Path(table) / "results.csv"
+    return getattr(table, "table", table) if isinstance(table, Mapping) else table

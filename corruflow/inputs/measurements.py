@@ -11,6 +11,7 @@ from corruflow.errors import InputError
 from corruflow.geometry.registry import surface_kinds
 from corruflow.inputs.names import folded
 from corruflow.inputs.tables.reader import Column, read_table
+from corruflow.inputs.tables.sources import TableSource, name_of
 from corruflow.models.dimensions import dimension_columns
 from corruflow.models.law import FRICTION
 from corruflow.postprocess.quantities import UNCERTAINTIES, VERDICTS
@@ -39,13 +40,14 @@ _NAMES = {
 }
 
 
-def read_measurements(path: str | Path) -> pd.DataFrame:
+def read_measurements(path: TableSource) -> pd.DataFrame:
     """The table in the columns and units of results.csv, indexed by the file's row numbers.
 
     Both friction factors are filled in from either, and Nu and j from each other where Pr is
     given. `attrs["friction"]` names the friction column, if the file has only one.
     """
     frame = read_table(path, _columns(), others=True)
+    source = name_of(path)
     try:
         if not _is_results(frame):
             frame = frame[[column.name for column in _columns() if column.name in frame]]
@@ -53,10 +55,10 @@ def read_measurements(path: str | Path) -> pd.DataFrame:
         frame = _with_plain_labels(frame.drop(columns="f", errors="ignore"))
         _check_rows(frame)
     except InputError as error:
-        raise error.within(path) from None
+        raise error.within(source) from None
     if not _is_results(frame):
-        _warn_of_gaps(frame, path)
-        _warn_of_diameter(frame, path)
+        _warn_of_gaps(frame, source)
+        _warn_of_diameter(frame, source)
     return _completed(frame)
 
 
@@ -179,10 +181,9 @@ def _check_rows(frame: pd.DataFrame) -> None:
 def _warn_of_gaps(frame: pd.DataFrame, path: str | Path) -> None:
     for name in _given(frame):
         if rows := frame.index[frame[name].isna()].tolist():
-            listed = ", ".join(map(str, rows[:10])) + (
-                f" and {len(rows) - 10} more" * bool(rows[10:])
-            )
-            message = f"{path}: {name} has no value in row{'s' * bool(rows[1:])} {listed}"
+            more = f" and {len(rows) - 10} more" if rows[10:] else ""
+            listed = ", ".join(map(str, rows[:10])) + more
+            message = f"{path}: {name} has no value in {'rows' if rows[1:] else 'row'} {listed}"
             warnings.warn(message, stacklevel=3)
 
 

@@ -48,9 +48,11 @@ def quantity(unit: str) -> BeforeValidator:
     return BeforeValidator(parse)
 
 
-def validate(model: type[Model], data: Any, file: str | Path | None) -> Model:
+def validate(model: type[Model], data: Any, file: str | Path | None, **context: Any) -> Model:
+    """Validators find the file's folder in their context, as `folder`, beside any `context`."""
+    folder = Path(file).parent if file else Path()
     try:
-        return model.model_validate(data)
+        return model.model_validate(data, context={"folder": folder, **context})
     except ValidationError as failure:
         # Of a union's alternatives, the one that got furthest is the one that was meant.
         errors = [_translated(error, data) for error in failure.errors()]

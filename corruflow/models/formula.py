@@ -5,7 +5,8 @@ Nothing but arithmetic is ever run, so a fits.json from a stranger is safe to lo
 """
 
 import ast
-from collections.abc import Callable, Collection, Mapping
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -34,6 +35,13 @@ _OPERATORS: dict[type, tuple[Any, Any, Any]] = {
     ast.Mult: (np.multiply, lambda a, b, y: b, lambda a, b, y: a),
     ast.Div: (np.divide, lambda a, b, y: 1 / b, lambda a, b, y: -y / b),
     ast.Pow: (np.power, lambda a, b, y: b * y / a, lambda a, b, y: y * np.log(a)),
+}
+_TEXTS: dict[type, str] = {
+    ast.Add: "({} + {})",
+    ast.Sub: "({} - {})",
+    ast.Mult: "({} * {})",
+    ast.Div: "({} / {})",
+    ast.Pow: "pow({}, {})",
 }
 
 
@@ -70,6 +78,38 @@ class Formula:
             for name, step in self._steps.items():
                 known[name] = step(known)
         return known[""]
+
+    def function_of(self, free: Sequence[str], values: Mapping[str, Any]) -> Callable[..., float]:
+        """The formula as a quick function of single numbers, with all other names at `values`.
+
+        It gives NaN where the arithmetic fails.
+
+        >>> Formula("a * x ** n where x = re / 100").function_of(["re"], {"a": 3, "n": 2})(200.0)
+        12.0
+        """
+        arguments = [f"x{place}" for place in range(len(free))]
+        known: dict[str, float | str] = {name: float(values[name]) for name in self.names - {*free}}
+        known |= {"pi": math.pi} | dict(zip(free, arguments, strict=True))
+        lines = [f"def function({', '.join(arguments)}):"]
+        for place, (name, node) in enumerate(_parse(self.text).items()):
+            known[name] = _folded(node, known)
+            if isinstance(known[name], str):
+                lines.append(f"    y{place} = {known[name]}")
+                known[name] = f"y{place}"
+        # Nothing of the formula's own text is run: only numbers, operators and the names above.
+        scope = {name: getattr(math, name) for name in (*_FUNCTIONS, "pow", "inf", "nan")}
+        try:
+            exec("\n".join([*lines, f"    return {known['']}"]), scope)
+        except (SyntaxError, RecursionError, MemoryError):  # nested too deeply for Python
+            return lambda *numbers: math.nan
+
+        def guarded(*numbers: float) -> float:
+            try:
+                return float(scope["function"](*numbers))
+            except (ArithmeticError, ValueError):
+                return math.nan
+
+        return guarded
 
 
 @lru_cache(maxsize=256)
@@ -124,6 +164,26 @@ def _compile(node: ast.expr) -> _Step:
         case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in _FUNCTIONS:
             return _call(name, _compile(argument))
     raise ValueError
+
+
+def _folded(node: ast.expr, known: Mapping[str, float | str]) -> float | str:
+    """A number if all its names are numbers, or else Python's text for what is left."""
+    match node:
+        case ast.Name(id=name):
+            return known[name]
+        case ast.UnaryOp(operand=operand):
+            return _folded(ast.BinOp(ast.Constant(0), ast.Sub(), operand), known)
+        case ast.Call(func=ast.Name(id=name), args=operands):
+            function, text = _FUNCTIONS[name][0], name + "({})"
+        case ast.BinOp(left=left, op=op, right=right):
+            function, text, operands = _OPERATORS[type(op)][0], _TEXTS[type(op)], [left, right]
+        case _:
+            return float(ast.literal_eval(node))
+    parts = [_folded(operand, known) for operand in operands]
+    if any(isinstance(part, str) for part in parts):
+        return text.format(*parts)
+    with np.errstate(all="ignore"):
+        return float(function(*parts))
 
 
 def _call(name: str, argument: _Step) -> _Step:

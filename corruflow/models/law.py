@@ -1,16 +1,17 @@
 """A fitted law, as one entry of fits.json describes it."""
 
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any, NamedTuple, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from corruflow.errors import InputError, RangeWarning
+from corruflow.errors import InputError, under
 from corruflow.models.dimensions import ROWS, dimension_columns, ratio_parts, rows_per_pitch
 from corruflow.models.formula import Formula
+from corruflow.models.ranges import Caution, warn
+from corruflow.units import magnitude
 
 FRICTION = {"friction_darcy": 4.0, "friction_fanning": 1.0}
 QUANTITIES = (*FRICTION, "nusselt", "colburn_j", "mass_transfer_ratio", "friction_cell")
@@ -68,6 +69,9 @@ class Law:
             self.valid = {k: (float(low), float(high)) for k, (low, high) in entry["valid"].items()}
             self.applies_to = dict(entry["applies_to"])
             self._fixed = dict(self.applies_to["fixed"])
+            self._choices: dict[str, tuple[str, ...]] = {
+                k: (v,) for k, v in self._fixed.items() if isinstance(v, str)
+            }
             self._without = list(self.applies_to["without"])
             if diameter := self.applies_to["hydraulic_diameter_m"]:
                 self._fixed["hydraulic_diameter_m"] = float(diameter)
@@ -154,6 +158,28 @@ class Law:
         total = np.hypot(np.maximum(band, spread["least"]), self._data_uncertainty(values))
         return total if shape else float(total)
 
+    def outside(
+        self, reynolds: ArrayLike | None = None, **conditions: ArrayLike | None
+    ) -> list[Caution]:
+        """List each way in which a point leaves the law's range. `str` gives each one's text.
+
+        Args:
+            reynolds: The Reynolds number, on the hydraulic diameter.
+            **conditions: As in a call of the law: lengths in m, angles in degrees.
+        """
+        return self._read({"reynolds": reynolds} | conditions)[2]
+
+    def of_flow(self, **conditions: float | str | None) -> Callable[[float, float], float]:
+        """Return the law of one surface as a quick function of a single Re and Pr.
+
+        That function checks no range. It gives NaN where the law has no value.
+
+        Args:
+            **conditions: The surface's dimensions, as in a call of the law.
+        """
+        values = self._read(conditions | {"reynolds": 1.0, "prandtl": 1.0})[0]
+        return self._formula.function_of(("reynolds", "prandtl"), values | self.coefficients)
+
     def converted(self, quantity: str) -> Self:
         """Return the same friction law for the other friction factor.
 
@@ -183,17 +209,17 @@ class Law:
     def _conditions(self, given: dict[str, Any]) -> tuple[dict[str, Any], tuple[int, ...]]:
         values, shape, problems = self._read(given)
         for problem in problems:
-            warnings.warn(problem, RangeWarning, stacklevel=3)
+            warn(problem)
         return values, shape
 
-    def _read(self, given: dict[str, Any]) -> tuple[dict[str, Any], tuple[int, ...], list[str]]:
+    def _read(self, given: dict[str, Any]) -> tuple[dict[str, Any], tuple[int, ...], list[Caution]]:
         """The formula's variables, their shape, and each way in which they leave its range."""
         stated: dict[str, Any] = {}
         for typed, value in given.items():
             if value is not None:
                 if (name := self._column(typed)) in stated:
                     raise InputError(f"is given twice, once as {typed}", name)
-                stated[name] = _checked(name, value, text=isinstance(self._fixed.get(name), str))
+                stated[name] = _checked(name, value, text=name in self._choices)
         try:
             shape = np.broadcast_shapes(*map(np.shape, stated.values()))
         except ValueError:
@@ -237,42 +263,40 @@ class Law:
             return typed
         hint = "".join(f"did you mean {name}? " for name in get_close_matches(typed, known, 1, 0.5))
         raise InputError(
-            f"is not known to the law {self.name!r}; {hint}{'I' if hint else 'i'}t takes "
+            f"is not known to the law {self.name!r}; {hint}{'It' if hint else 'it'} takes "
             + ", ".join(self.variables),
             typed,
         )
 
-    def _outside(self, stated: dict[str, Any]) -> Iterator[str]:
+    def _outside(self, stated: dict[str, Any]) -> Iterator[Caution]:
         # Similar plates have the same law, so lengths count only through their ratios.
         scaled = {part for name in self.valid for part in ratio_parts(name)}
         scaled |= {"hydraulic_diameter_m"} if scaled else set()
+        fitted = f"; the law {self.name!r} was fitted"
         for name, value in stated.items():
-            fixed = self._fixed.get(name)
-            if isinstance(fixed, str):
-                found, fitted = [value] * (value not in fixed.split(" or ")), f"at {fixed}"
+            if name in self._choices:
+                if value not in self._choices[name]:
+                    yield Caution(f"{name} is {value}{fitted} at {self._fixed[name]}")
             elif name in self._without:
-                found, fitted = ["given"], "without it"
-            elif name in self.valid or (fixed is not None and name not in scaled):
+                yield Caution(f"{name} is given{fitted} without it")
+            elif name in self.valid or (self._fixed.get(name) is not None and name not in scaled):
                 low, high = self.valid.get(name) or (self._fixed[name],) * 2
                 slack = _ROUNDING * np.abs(value)
-                outside = (value + slack < low) | (value - slack > high)
-                found = [f"{item:g}" for item in np.atleast_1d(value)[np.atleast_1d(outside)][:1]]
-                fitted = f"at {low:g}" if low == high else f"from {low:g} to {high:g}"
-            else:
-                continue
-            if found:
-                yield f"{name} is {found[0]}; the law {self.name!r} was fitted {fitted}"
+                for beyond in np.extract((value + slack < low) | (value - slack > high), value)[:1]:
+                    ends = f"at {low:g}" if low == high else f"from {low:g} to {high:g}"
+                    yield Caution(f"{name} is ", (f"{beyond:g}",), f"{fitted} {ends}")
 
-    def _off_line(self, values: dict[str, Any]) -> Iterator[str]:
+    def _off_line(self, values: dict[str, Any]) -> Iterator[Caution]:
         for tie in self._ties:
             if tie.offset.names <= values.keys():
                 offset = tie.offset.evaluate(values)[0]
                 if np.any(off := (offset < tie.low) | (offset > tie.high)):
                     value = np.broadcast_to(values[tie.variable], np.shape(off))[off].flat[0]
-                    yield (
-                        f"{tie.variable} is {value:g}; the law {self.name!r} was fitted where it "
-                        f"changes with {tie.others}, and no point lies near this combination"
+                    rest = (
+                        f"; the law {self.name!r} was fitted where it changes with {tie.others}, "
+                        "and no point lies near this combination"
                     )
+                    yield Caution(f"{tie.variable} is ", (f"{value:g}",), rest)
 
     def _finished(self, value: Any, shape: tuple[int, ...]) -> float | NDArray[np.float64]:
         if not np.all(np.isfinite(value) & (self._absolute | (value > 0))):
@@ -283,6 +307,8 @@ class Law:
 def _checked(name: str, value: Any, *, text: bool) -> Any:
     if isinstance(value, str) and (text or dimension_columns().get(name, "") is None):
         return value
+    with under(name):
+        value = magnitude(value, {"m": "m", "deg": "deg"}.get(name.rpartition("_")[2], ""))
     try:
         if text or np.asarray(value).dtype.kind not in "iuf":
             raise ValueError

@@ -1,19 +1,63 @@
-"""Where a calculation lies in the ranges of its laws, and its warnings of leaving them."""
+"""The ranges of laws, and the warnings that a calculation gathers as data.
 
-import re
+What is gathered belongs to the calling thread, so calculations in several threads stay apart.
+A warning that nothing gathers becomes a `RangeWarning`.
+"""
+
+import inspect
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from corruflow.errors import RangeWarning
 
-_NUMBER = re.compile(r"(?<![\w'.-])(-?\d+(?:\.\d+)?(?:e[+-]\d+)?)")
+SIDE = " side: "
+"""What stands between "hot" or "cold" and a warning about that stream."""
 
 
 @dataclass(frozen=True)
-class Range:
+class Caution:
+    """A warning. Its parts are kept apart, so that similar warnings can be told as one."""
+
+    text: str
+    values: tuple[str, ...] = ()
+    """The number that follows the text, or the two ends of a span."""
+    rest: str = ""
+    law: str = ""
+    symbols: tuple[str, ...] = ()
+    """Which of the law's quantities it concerns: f, Nu or both."""
+    streams: tuple[str, ...] = ()
+    joint: str = ""
+
+    def __str__(self) -> str:
+        law = f"{self.law} ({' and '.join(self.symbols)}): " if self.law else ""
+        span = " to ".join(self.values)
+        return f"{' and '.join(self.streams)}{self.joint}{law}{self.text}{span}{self.rest}"
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A value and the range in which a law is known to hold for it."""
+
+    name: str
+    value: float
+    low: float
+    high: float
+
+    @property
+    def holds(self) -> bool:
+        return self.low * (1 - 1e-9) <= self.value <= self.high * (1 + 1e-9)
+
+    def caution(self, law: str, symbol: str) -> Caution:
+        value, low, high = (f"{float(f'{x:.4g}'):g}" for x in (self.value, self.low, self.high))
+        return Caution(f"{self.name} ", (value,), f" is outside {low} to {high}", law, (symbol,))
+
+
+@dataclass(frozen=True)
+class LawRange:
     """A law's range in one variable, as one stream used it."""
 
     stream: str
@@ -23,88 +67,110 @@ class Range:
     high: float
 
 
-Uses = dict[Range, tuple[float, float]]
+Uses = dict[LawRange, tuple[float, float]]
 """The least and the greatest value that each range was asked for."""
 
-_uses: ContextVar[Uses | None] = ContextVar("uses", default=None)
-_stream: ContextVar[str] = ContextVar("stream", default="")
+
+@dataclass(frozen=True)
+class Findings:
+    cautions: list[Caution] = field(default_factory=list)
+    uses: Uses = field(default_factory=dict)
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, RangeWarning, stacklevel=3)
+_TRIAL = Findings()
+_findings: ContextVar[Findings | None] = ContextVar("findings", default=None)
+_stream: ContextVar[tuple[str, str]] = ContextVar("stream", default=("", ""))
 
 
-def record(law: str, variable: str, value: float, low: float, high: float) -> None:
-    if (uses := _uses.get()) is not None:
-        key = Range(_stream.get(), law, variable, low, high)
-        least, most = uses.get(key, (value, value))
-        uses[key] = min(least, value), max(most, value)
+def warn(caution: str | Caution) -> None:
+    if (findings := _findings.get()) is _TRIAL:
+        return
+    caution = Caution(caution) if isinstance(caution, str) else caution
+    stream, joint = _stream.get()
+    if stream and not caution.streams:
+        caution = replace(caution, streams=(stream,), joint=joint)
+    if findings is None:
+        warnings.warn(str(caution), RangeWarning, stacklevel=_levels_inside())
+    else:
+        findings.cautions.append(caution)
 
 
-def is_recording() -> bool:
-    return _uses.get() is not None
+def _levels_inside() -> int:
+    """The stack level of the user's own call, at which a warning should point."""
+    frame, level = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").startswith(("corruflow.", "contextlib")):
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+def record(law: str, limit: Limit) -> None:
+    """Note a use of a law's range, for the datasheet."""
+    if (findings := _findings.get()) is not None and findings is not _TRIAL:
+        key, value = LawRange(_stream.get()[0], law, limit.name, limit.low, limit.high), limit.value
+        least, most = findings.uses.get(key, (value, value))
+        findings.uses[key] = float(min(least, value)), float(max(most, value))
+
+
+def in_trial() -> bool:
+    return _findings.get() is _TRIAL
 
 
 @contextmanager
-def recording(uses: Uses | None) -> Iterator[None]:
-    """Gather in `uses` what `record` is told within the block."""
-    token = _uses.set(uses)
+def _setting(variable: ContextVar[Any], value: Any) -> Iterator[Any]:
+    token = variable.set(value)
     try:
-        yield
+        yield value
     finally:
-        _uses.reset(token)
+        variable.reset(token)
 
 
-@contextmanager
-def trial() -> Iterator[None]:
+def gathering() -> AbstractContextManager[Findings]:
+    """Collect the warnings of a block, and its uses of ranges."""
+    return _setting(_findings, Findings())
+
+
+def trial() -> AbstractContextManager[object]:
     """Neither warn nor record: a solver's guesses may leave a range where its answer does not."""
-    with warnings.catch_warnings(), recording(None):
-        warnings.simplefilter("ignore", RangeWarning)
-        yield
+    return _setting(_findings, _TRIAL)
 
 
-@contextmanager
-def concerning(stream: str, joint: str = ",") -> Iterator[None]:
+def concerning(stream: str, joint: str = ", ") -> AbstractContextManager[object]:
     """Say in each warning which stream it is about, since one law serves several."""
-    token = _stream.set(stream)
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            yield
-    finally:
-        _stream.reset(token)
-    for item in caught:
-        warnings.warn(f"{stream}{joint} {item.message}", item.category, stacklevel=4)
+    return _setting(_stream, (stream, joint))
 
 
 @contextmanager
 def merged_warnings() -> Iterator[None]:
     """Give each warning of a march once, with the span of its values."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RangeWarning)
+    outer = _findings.get()
+    inner = _TRIAL if outer is _TRIAL else Findings(uses=outer.uses if outer else {})
+    with _setting(_findings, inner):
         yield
-    alike: dict[tuple[type[Warning], tuple[str, ...]], list[list[str]]] = {}
-    for item in caught:
-        parts = _NUMBER.split(str(item.message))
-        alike.setdefault((item.category, tuple(parts[::2])), []).append(parts[1::2])
-    for (category, words), numbers in alike.items():
-        spans = [
-            " to ".join(dict.fromkeys((min(column, key=float), max(column, key=float))))
-            for column in zip(*numbers, strict=True)
-        ]
-        message = "".join(word + span for word, span in zip(words, [*spans, ""], strict=True))
-        warnings.warn(message, category, stacklevel=4)
+    for caution in merged(inner.cautions, "values"):
+        ordered = sorted(caution.values, key=float)
+        warn(replace(caution, values=tuple(dict.fromkeys(ordered[:1] + ordered[-1:]))))
 
 
-def condensed(messages: Iterable[str]) -> tuple[str, ...]:
-    """Each message once, and one for all that differ only in their side or in f and Nu.
+def merged(cautions: Iterable[Caution], part: str) -> list[Caution]:
+    """Join the cautions that differ only in `part`: their values, symbols or streams."""
+    alike: dict[Caution, dict[str, None]] = {}
 
-    >>> condensed(["hot side: a (f): x", "hot side: a (Nu): x", "cold side: a (f): y"])
-    ('hot side: a (f and Nu): x', 'cold side: a (f): y')
+    def having(caution: Caution, items: Iterable[str]) -> Caution:
+        changes: dict[str, Any] = {part: tuple(items)}
+        return replace(caution, **changes)
+
+    for caution in cautions:
+        apart = part == "streams" and caution.joint != SIDE
+        key = caution if apart else having(caution, ())
+        alike.setdefault(key, {}).update(dict.fromkeys(getattr(caution, part)))
+    return [having(key, own) for key, own in alike.items()]
+
+
+def condensed(cautions: Iterable[Caution]) -> tuple[str, ...]:
+    """Each warning once, and one for all that differ only in their side or in f and Nu.
+
+    >>> limit = Limit("Re", 5, 10, 100)
+    >>> condensed([limit.caution("martin", "f"), limit.caution("martin", "Nu")])
+    ('martin (f and Nu): Re 5 is outside 10 to 100',)
     """
-    for pattern in (r"(?<=\()(?:f|Nu)(?=\): )", r"^(?:hot|cold)(?= side: )"):
-        alike: dict[tuple[str, ...], list[str]] = {}
-        for message in dict.fromkeys(messages):
-            parts = re.split(f"({pattern})", message, maxsplit=1)
-            alike.setdefault(tuple(parts[::2]), []).extend(parts[1::2])
-        messages = [" and ".join(words).join(around) for around, words in alike.items()]
-    return tuple(messages)
+    return tuple(dict.fromkeys(map(str, merged(merged(cautions, "symbols"), "streams"))))

@@ -5,7 +5,7 @@ import re
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from corruflow.errors import InputError
+from corruflow.errors import InputError, WrongUnit
 from corruflow.units.spelling import DEFINITIONS, LONGEST, expression, normalised, quoted
 
 if TYPE_CHECKING:
@@ -18,12 +18,19 @@ _INCH_FRACTION = re.compile(
     r'(?:(\d{1,3})[ -])?([1-9]\d?)[/⁄](2|4|8|16|32|64) ?(?:in\.?|inch(?:es)?|"|′′)'
 )
 
-# Loading pint takes half a second, which the units of an ordinary study file need not cost.
-_COMMON = {
+# Loading pint takes half a second, which the units of an ordinary file need not cost.
+_COMMON: dict[str, dict[str, float]] = {
     "m": {"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254},
     "deg": {"deg": 1, "degree": 1, "degrees": 1, "°": 1, "rad": 180 / math.pi},
     "": {"": 1, "%": 0.01},
+    "W": {"W": 1, "kW": 1e3, "MW": 1e6},
+    "Pa": {"Pa": 1, "kPa": 1e3, "bar": 1e5, "MPa": 1e6},
+    "kg/s": {"kg/s": 1, "g/s": 1e-3, "kg/h": 1 / 3600},
+    "m**3/s": {"m**3/s": 1, "l/s": 1e-3, "l/min": 1e-3 / 60, "m**3/h": 1 / 3600},
+    "delta_degC": {"K": 1},
+    **{unit: {unit: 1} for unit in ("K", "W/(m*K)", "m**2*K/W")},
 }
+_FLOWS = ("kg/s", "m**3/s")
 _DATUM = re.compile(
     r"(?i)(m?bar|psi|[kM]?Pa|kgf?/cm\^?2) ?[-_,(\[]? ?(?:(g|gau?ge|ü)|a|abs|absolute)\.?[)\]]?"
 )
@@ -83,7 +90,7 @@ def parse_quantity(text: str, unit: str) -> float:
     try:
         value = convert(number, written, unit)
     except InputError as error:
-        raise InputError(f"is {quoted(text)}; {error.problem}") from None
+        raise type(error)(f"is {quoted(text)}; {error.problem}") from None
     if not math.isfinite(value):
         raise InputError(f"is {quoted(text)}; it must be finite")
     return float(f"{value:.14g}")  # so that 2.2 mm and 0.22 cm are the same float
@@ -113,6 +120,11 @@ def convert(values: Values, from_unit: str, to_unit: str) -> Values:
     if factor := _COMMON.get(target, {}).get(source):
         converted = numbers * factor
         return converted
+    if (source, target) == ("degC", "K"):
+        converted = numbers + 273.15
+        return converted
+    if target in _FLOWS and any(source in _COMMON[other] for other in _FLOWS):
+        raise WrongUnit(f"{from_unit!r} cannot be converted to {to_unit}")
     if target.startswith("delta_") and source in ("degC", "degF"):
         source = f"delta_{source}"
     registry = _registry()
@@ -120,13 +132,36 @@ def convert(values: Values, from_unit: str, to_unit: str) -> Values:
     # Comparing root units keeps an angle apart from a percentage, though neither has a dimension.
     if len({registry.get_root_units(unit)[1] for unit in units}) > 1:
         wanted = {"m": "a length", "deg": "an angle", "": "a plain number"}.get(target, to_unit)
-        head = f"; a head of water is written {source} H2O" if source in ("m", "ft") else ""
-        raise InputError(f"{from_unit!r} cannot be converted to {wanted}{head * (target == 'Pa')}")
+        is_head = target == "Pa" and source in ("m", "ft")
+        head = f"; a head of water is written {source} H2O" if is_head else ""
+        raise WrongUnit(f"{from_unit!r} cannot be converted to {wanted}{head}")
     try:
         converted = registry.Quantity(numbers, units[0]).to(units[1]).magnitude
     except TypeError:  # pint's errors for a difference taken as a temperature
-        raise InputError(f"{from_unit!r} cannot be converted to {to_unit}") from None
+        raise WrongUnit(f"{from_unit!r} cannot be converted to {to_unit}") from None
     return converted
+
+
+def is_quantity(value: object) -> bool:
+    """Whether it is a pint quantity, of any registry. This does not load pint."""
+    return hasattr(type(value), "to_base_units")
+
+
+def number_and_unit(quantity: Any) -> tuple[Any, str]:
+    """A pint quantity's magnitude, and its unit in a spelling that `convert` knows.
+
+    Degrees Celsius and Fahrenheit are kept, since only the key tells if they are a difference.
+    """
+    kept = {"degree_Celsius": "°C", "degree_Fahrenheit": "°F", "degree": "deg", "percent": "%"}
+    if (name := format(quantity.units, "D")) in kept:
+        return quantity.magnitude, kept[name]
+    base = quantity.to_base_units()
+    return base.magnitude, format(base.units, "~C")
+
+
+def magnitude(value: Any, unit: str) -> Any:
+    """A pint quantity's magnitude in `unit`. Any other value is returned as it is."""
+    return convert(*number_and_unit(value), unit) if is_quantity(value) else value
 
 
 def usual_spelling(unit: str) -> str:

@@ -30,6 +30,9 @@ def laws() -> None:
 
 def exchangers() -> None:
     assert_type(corruflow.rate("pack.yaml").warnings, tuple[str, ...])
+    rated = corruflow.rate({"kind": "plate-pack"}, points=pd.DataFrame())
+    assert_type(rated.intervals["duty_W"], tuple[float, float])
+    assert_type(corruflow.size("duty.yaml", verify=Path("out")).table, pd.DataFrame | None)
 
 
 def surfaces() -> None:

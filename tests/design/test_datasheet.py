@@ -9,9 +9,9 @@ from pytest import approx
 
 import corruflow
 from corruflow.cli import main
-from corruflow.design.display import figure
+from corruflow.design.output.sheet import figure
 from corruflow.inputs.mapping import read_mapping
-from corruflow.models.exchangers.reach import Reach
+from corruflow.models.uncertainty import Sides
 
 pytestmark = pytest.mark.filterwarnings("ignore::corruflow.errors.RangeWarning")
 
@@ -35,9 +35,9 @@ def slow(tmp_path):
         (-0.04, 5, "0 ± 5"),
         (0.0, 0.07, "0.00 ± 0.07"),
         (41, 3, "41"),
-        (4.66, Reach.of(1.5, 4.4), "4.7 +4.4/-1.5"),
-        (4.66, Reach.of(0.4, 0.5), "4.7 ± 0.5"),
-        (0.0, Reach.of(0, 0.7), "0.00 +0.70/-0.00"),
+        (4.66, Sides(1.5, 4.4), "4.7 +4.4/-1.5"),
+        (4.66, Sides(0.4, 0.5), "4.7 ± 0.5"),
+        (0.0, Sides(0, 0.7), "0.00 +0.70/-0.00"),
     ],
 )
 def test_only_the_digits_that_the_uncertainty_allows(value, uncertainty, text):
@@ -59,6 +59,7 @@ def test_the_text_is_a_datasheet_in_either_units_and_json_stays_si(slow, capsys)
         "title",
         "values",
         "uncertainties",
+        "intervals",
         "warnings",
         "notes",
         "table",

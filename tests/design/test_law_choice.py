@@ -63,7 +63,8 @@ def test_a_general_laws_interval_holds_the_plates_own_measurements():
     for name in ("hot_pressure_drop_Pa", "duty_W"):
         miss = measured[name] - martin[name]
         reach = martin.uncertainties[name]
-        assert 0.4 * reach < miss < reach.above == reach and 0 < reach.below < 0.7 * reach
+        below, above = martin.errors[name]
+        assert 0.4 * reach < miss < above == reach and 0 < below < 0.7 * reach
 
 
 @pytest.mark.parametrize(("angle", "names"), [(55, ["atlas"] * 2), (73, ["dovic", "martin"])])

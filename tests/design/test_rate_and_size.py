@@ -15,7 +15,7 @@ from scipy.linalg import expm
 import corruflow
 from corruflow import InputError, RangeWarning
 from corruflow.cli import main
-from corruflow.design.exchangers.reduction import END_EFFECT
+from corruflow.design.reduce import END_EFFECT
 from corruflow.geometry.fins.pin import PinFin
 from corruflow.geometry.fins.plain import PlainFin
 from corruflow.inputs.mapping import read_mapping

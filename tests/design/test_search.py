@@ -12,8 +12,8 @@ from pytest import approx
 import corruflow
 from corruflow import InputError
 from corruflow.cli import main
-from corruflow.design.exchangers.choices import with_choices
-from corruflow.design.verification import study_text
+from corruflow.design.kinds import read_request
+from corruflow.design.verify import study_text
 from corruflow.inputs.study import load_study
 
 pytestmark = pytest.mark.filterwarnings("ignore::corruflow.errors.RangeWarning")
@@ -51,7 +51,14 @@ def between(low, high):
 
 
 def meets(job, design):
-    rated = corruflow.rate(with_choices(job, design) | {"plates": int(design["plates"])})
+    surface = {"angle": design["angle_deg"]} | {
+        k: f"{design[k + '_m']} m" for k in ("depth", "pitch")
+    }
+    chosen = {
+        "surface": job["surface"] | surface,
+        "plate": job["plate"] | {"length": f"{design['length_m']} m"},
+    }
+    rated = corruflow.rate(job | chosen | {"plates": int(design["plates"])})
     drop = max(rated["hot_pressure_drop_Pa"], rated["cold_pressure_drop_Pa"])
     return rated["duty_W"] / 125e3, drop / 25e3, rated
 
@@ -64,7 +71,7 @@ def test_no_listed_plate_gives_less_area_than_the_chosen_one(monkeypatch):
         cold={"passes": [1, 2]},
     )
     searched = corruflow.size(job)
-    monkeypatch.setattr("corruflow.models.exchangers.shapes._FEW_SHAPES", math.inf)
+    monkeypatch.setattr("corruflow.design.sizing.shapes._FEW_SHAPES", math.inf)
     assert searched["area_m2"] == approx(corruflow.size(job)["area_m2"])
 
 
@@ -119,8 +126,8 @@ def test_a_search_that_cannot_succeed_says_why(job, message):
 def test_the_study_is_of_half_the_chosen_plate_at_its_flows(tmp_path, profile):
     job = changed(surface={"depth": ["1.9 mm"], "profile": profile}, plate={"width": ["110 mm"]})
     (file := tmp_path / "job.yaml").write_text(json.dumps(job))
-    sized = corruflow.size(file)
-    study = yaml.safe_load(study_text(file, sized))
+    sized, design = read_request("size", file).answer()
+    study = yaml.safe_load(study_text(design, sized))
     case = load_study(study).cases[0]
     assert (case.surface.depth, case.domain.width) == (0.0019, 0.055)
     faces = sized["area_m2"] / (sized["plates"] - 2)

@@ -1,7 +1,8 @@
 import numpy as np
 
 from corruflow.geometry import Chevron
-from corruflow.models.exchangers.relations import Point, tabulated
+from corruflow.models.laws import Point
+from corruflow.models.laws.tabulated import tabulated
 
 
 def test_a_tabulated_law_does_not_depend_on_what_was_asked_before():

@@ -1,1 +1,1 @@
-"""Condenser and condenser-rig files, read into the condensation models."""
+"""The ratings of condensers, and the reduction of their rigs' readings."""

@@ -3,74 +3,24 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import Annotated, Any, Literal
-
-from pydantic import Field
+from typing import Any
 
 from corruflow.design.condensers.results import numbers_of, profiled, warn_of_outlet, with_units
-from corruflow.design.condensers.sections import (
-    CoolingKeys,
-    FlowingVapour,
-    Steps,
-    StillVapour,
-    one_of,
-)
-from corruflow.design.exchangers.plates import MetalKeys, check_above, check_fins
-from corruflow.design.exchangers.sections import (
-    Count,
-    Length,
-    measured,
-    read_surface,
-)
+from corruflow.design.files.condensers import PlateFinKeys, TubeKeys, WallKeys
+from corruflow.design.files.plates import check_above, check_fins
 from corruflow.design.result import Result
 from corruflow.errors import InputError
 from corruflow.geometry.fins.base import SheetFin
-from corruflow.inputs.schema import Section, validate
 from corruflow.models.condensation import film, outer_films, passages
 from corruflow.models.condensation.saturation import Saturated
-from corruflow.models.exchangers.rating import spread
 from corruflow.models.ranges import trial
+from corruflow.models.uncertainty import spread
 
-_Many = Annotated[int, Field(ge=1, le=1_000_000)]
 _RIVALS = ("shah-2016", "shah-1979", "akers", "cavallini-zecchin", "dobson-chato")
 
 
-class PlateFinKeys(MetalKeys):
-    surface: Any
-    length: Length
-    width: Length
-    layers: Count = 1
-    vapour: FlowingVapour
-    cooling: CoolingKeys
-    condensation: Annotated[str, one_of(passages.FIN_LAWS)] = "shah-2016"
-    steps: Steps = 100
-
-
-class TubeKeys(Section):
-    side: Literal["inside", "outside"]
-    diameter: Length
-    length: Length
-    tubes: _Many = 1
-    rows: _Many = 1
-    vapour: FlowingVapour
-    cooling: CoolingKeys
-    condensation: Annotated[str, one_of(passages.TUBE_LAWS)] = "shah-2016"
-    steps: Steps = 100
-
-
-class WallKeys(Section):
-    height: Length
-    width: Length
-    feed: Annotated[float, measured("kg/s", 0, 1e4, "2.5 kg/h")] = 0.0
-    vapour: StillVapour
-    cooling: CoolingKeys
-    condensation: Annotated[str, one_of(outer_films.WALL_LAWS)] | None = None
-
-
-def rate_plate_fin_condenser(data: dict[str, Any], file: Path | None) -> Result:
-    keys = validate(PlateFinKeys, data, file)
-    fin = read_surface(keys.surface, file)
+def rate_plate_fin_condenser(keys: PlateFinKeys) -> Result:
+    fin = keys.surface.as_surface()
     if not isinstance(fin, SheetFin):
         raise InputError(
             f"is {fin.kind!r}; it must be a plain, offset-strip, wavy or perforated fin",
@@ -82,8 +32,7 @@ def rate_plate_fin_condenser(data: dict[str, Any], file: Path | None) -> Result:
     return _inside("Plate-fin condenser", passages.FinPassages(fin=fin, **sizes), keys, note)
 
 
-def rate_tube_condenser(data: dict[str, Any], file: Path | None) -> Result:
-    keys = validate(TubeKeys, data, file)
+def rate_tube_condenser(keys: TubeKeys) -> Result:
     given = keys.model_fields_set | {f"vapour.{name}" for name in keys.vapour.model_fields_set}
     inside_only = {f"vapour.{name}" for name in ("flow", "mass_flux", "quality")}
     foreign = {"rows"} if keys.side == "inside" else inside_only | {"condensation", "steps"}
@@ -103,8 +52,7 @@ def rate_tube_condenser(data: dict[str, Any], file: Path | None) -> Result:
     return profiled(f"Tube condenser, {state.fluid} outside", rating, _of(state), notes=notes)
 
 
-def rate_wall_condenser(data: dict[str, Any], file: Path | None) -> Result:
-    keys = validate(WallKeys, data, file)
+def rate_wall_condenser(keys: WallKeys) -> Result:
     state = keys.vapour.as_state()
     sizes = keys.model_dump(include={"height", "width", "feed"})
     rate = partial(outer_films.rate_wall, state, keys.cooling.as_cooling(), **sizes)
@@ -141,8 +89,8 @@ def _with_spread(
     with trial():
         others = [with_units(numbers_of(rate(condensation=law))) for law in laws]
     note = f"± reaches the furthest of {', '.join(laws)}. It is not a 95 % interval."
-    uncertainties = spread(with_units(numbers_of(rating)), [others])
-    return replace(result, uncertainties=uncertainties, notes=(note, *result.notes))
+    errors = spread(with_units(numbers_of(rating)), [others])
+    return replace(result, errors=errors, notes=(note, *result.notes))
 
 
 def _of(state: Saturated) -> dict[str, Any]:

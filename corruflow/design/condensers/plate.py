@@ -4,70 +4,45 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from corruflow.design.condensers import sections
 from corruflow.design.condensers.results import numbers_of, profiled, warn_of_outlet, with_units
-from corruflow.design.condensers.sections import Difference, one_of
-from corruflow.design.exchangers.demands import DemandKeys
-from corruflow.design.exchangers.laws import LawKeys
-from corruflow.design.exchangers.sections import PlateCount, PressureDrop, Temperature
-from corruflow.design.exchangers.streams import StreamKeys, fluid_notes, fluid_values
+from corruflow.design.files.condenser_rigs import PLATE_RUNS, VAPOUR_FLOW, check_alternatives
+from corruflow.design.files.condensers import PlateCondenserKeys
+from corruflow.design.files.streams import fluid_notes, fluid_values
+from corruflow.design.files.vapour import single_phase
+from corruflow.design.points import each_point, read_points
 from corruflow.design.result import Result
-from corruflow.errors import InputError
-from corruflow.inputs.schema import validate
-from corruflow.inputs.study.values import under
+from corruflow.errors import InputError, under
+from corruflow.inputs.tables.sources import TableSource
 from corruflow.models.condensation.checks import check_colder
 from corruflow.models.condensation.inlet import Vapour
 from corruflow.models.condensation.plate import CondenserPlate
-from corruflow.models.condensation.plate_choices import PLATE_LAWS, PlateLaws
+from corruflow.models.condensation.plate_choices import PlateLaws
 from corruflow.models.condensation.plate_rating import PlateRating, rate_plate
 from corruflow.models.condensation.tabulated_fluids import PENTANE
-from corruflow.models.condensation.two_phase import FRICTION_MODELS, VOID_MODELS
-from corruflow.models.exchangers.rating import spare_share, spread
-from corruflow.models.exchangers.relations import Laws, Point
+from corruflow.models.exchangers.rating import spare_share
 from corruflow.models.exchangers.solution import Bias
 from corruflow.models.exchangers.streams import Stream
-from corruflow.models.properties import celsius
-from corruflow.models.ranges import trial
+from corruflow.models.laws import LawPair, Point
+from corruflow.models.ranges import in_trial, trial
+from corruflow.models.uncertainty import Sides, spread
 
 ROUGH_STEPS = 12
 MIDDLING_STEPS = 30
 _CHOICES = {"condensation", "two_phase_friction", "void_fraction", "desuperheating", "steps"}
+# For each column of operating points: its section, its key, and the keys that it replaces.
+_POINT_KEYS = {
+    "vapour_flow": ("vapour", "flow", ["mass_flux"]),
+    "pressure": ("vapour", "pressure", ["saturation_temperature"]),
+    "saturation_temperature": ("vapour", "saturation_temperature", ["pressure"]),
+    "superheat": ("vapour", "superheat", ["inlet"]),
+    "vapour_in": ("vapour", "inlet", ["superheat"]),
+    "coolant_flow": ("coolant", "flow", []),
+    "coolant_in": ("coolant", "inlet", []),
+}
 _RIVAL_LAWS = ("yan", "han", "kuo", "thonon")
 _RIVAL_FRICTION = ("mcadams", "cicchitti", "lockhart-martinelli")
-
-
-class VapourKeys(sections.FlowingVapour):
-    outlet: Temperature | None = None
-    subcooling: Difference | None = None
-    max_pressure_drop: PressureDrop | None = None
-
-    def liquid_outlet(self, saturation: float) -> float | None:
-        """The temperature at which the condensate is to leave, if one is demanded."""
-        found = self.outlet if self.subcooling is None else saturation - self.subcooling
-        if found and self.outlet and abs(found - self.outlet) > sections.SAME_TEMPERATURE:
-            problem = f"is {celsius(self.outlet)}, but the subcooling gives {celsius(found)}"
-            raise InputError(f"{problem}; keep one", "outlet")
-        if found and found > saturation + sections.SAME_TEMPERATURE:
-            problem = (
-                f"is {celsius(found)}; the condensate leaves at {celsius(saturation)} or below"
-            )
-            raise InputError(problem, "outlet")
-        return found and min(found, saturation)
-
-
-class PlateCondenserKeys(sections.PackKeys, DemandKeys):
-    law: LawKeys = LawKeys()
-    vapour: VapourKeys
-    coolant: StreamKeys
-    condensation: Annotated[str, one_of(PLATE_LAWS)]
-    two_phase_friction: Annotated[str, one_of(FRICTION_MODELS)] = PlateLaws.two_phase_friction
-    void_fraction: Annotated[str, one_of(VOID_MODELS)] = PlateLaws.void_fraction
-    desuperheating: sections.Desuperheating = PlateLaws.desuperheating
-    steps: sections.Steps = PlateLaws.steps
-    max_plates: PlateCount = 500
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +50,7 @@ class Service:
     """The streams of a plate condenser, what is demanded of them, and the laws."""
 
     keys: PlateCondenserKeys
-    relations: Laws
+    relations: LawPair
     vapour: Vapour
     coolant: Stream
     duty: float | None
@@ -83,7 +58,7 @@ class Service:
     """Whether all the vapour must condense."""
 
     def rate(self, plate: CondenserPlate, bias: Bias | None = None, **choices: Any) -> PlateRating:
-        one_phase = sections.single_phase(self.relations, plate, bias)
+        one_phase = single_phase(self.relations, plate, bias)
         laws = PlateLaws(**vars(one_phase), **self.keys.model_dump(include=_CHOICES) | choices)
         return rate_plate(plate, self.vapour, self.coolant, laws)
 
@@ -118,11 +93,9 @@ class Service:
                 yield self.rate(plate, steps=ROUGH_STEPS, **choices)
 
 
-def read_service(
-    keys: PlateCondenserKeys, plate: CondenserPlate, file: Path | None, *, sizing: bool
-) -> Service:
+def read_service(keys: PlateCondenserKeys, plate: CondenserPlate, *, sizing: bool) -> Service:
     """From any sufficient set of the duty, the flows and the temperatures."""
-    given, relations = keys.vapour, keys.law.as_laws(plate.surface, file)
+    given, relations = keys.vapour, keys.law.as_laws(plate.surface)
     flowing, pentane_fit = (
         bool(given.flow or given.mass_flux),
         keys.condensation.startswith("sarraf"),
@@ -155,13 +128,40 @@ def read_service(
     )
 
 
-def rate_plate_condenser(data: dict[str, Any], file: Path | None) -> Result:
-    keys = validate(PlateCondenserKeys, data, file)
-    plate = keys.as_plate(file)
-    return condenser_result(read_service(keys, plate, file, sizing=False), plate)
+def rate_plate_condenser(keys: PlateCondenserKeys) -> Result:
+    plate = keys.as_plate()
+    return condenser_result(read_service(keys, plate, sizing=False), plate, values_alone=in_trial())
 
 
-def condenser_result(service: Service, plate: CondenserPlate) -> Result:
+def rate_condenser_points(keys: PlateCondenserKeys, table: TableSource) -> Result:
+    plate = keys.as_plate()
+    keys = keys.model_copy(update={"law": keys.law.settled(plate.surface)})
+    frame, unused = read_points(table, [VAPOUR_FLOW, *PLATE_RUNS], [*_POINT_KEYS])
+    check_alternatives(frame, table, needed=False)
+
+    def rate(place: int) -> dict[str, Any]:
+        changes: dict[str, dict[str, Any]] = {"vapour": {}, "coolant": {}}
+        for column, (section, key, replaced) in _POINT_KEYS.items():
+            if column in frame:
+                value: Any = float(frame[column].iloc[place])
+                if column == "coolant_flow":
+                    by_volume = column in frame.attrs.get("or_unit", ())
+                    value = value, "volume flow" if by_volume else "mass flow"
+                changes[section] |= {key: value, **dict.fromkeys(replaced)}
+        own = {name: getattr(keys, name).model_copy(update=new) for name, new in changes.items()}
+        with trial():  # what the file demands does not apply to the points
+            service = read_service(keys.model_copy(update=own), plate, sizing=False)
+        return dict(condenser_result(replace(service, duty=None), plate, values_alone=True))
+
+    title = f"Plate condenser in {plate.plates} plates (one-dimensional model)"
+    shown = ("duty_W", "outlet_quality", "coolant_outlet_temperature_C", "pressure_drop_Pa")
+    result = each_point(title, frame, rate, shown, table)
+    return replace(result, notes=(*result.notes, *unused))
+
+
+def condenser_result(
+    service: Service, plate: CondenserPlate, *, values_alone: bool = False
+) -> Result:
     keys, vapour, relations = service.keys, service.vapour, service.relations
     rating, coolant = service.rate(plate), {"coolant": service.coolant}
     warn_of_outlet(vapour.fluid.name, rating.hot_wall, rating.outlet_quality)
@@ -195,7 +195,7 @@ def condenser_result(service: Service, plate: CondenserPlate) -> Result:
     title = f"Plate condenser, {vapour.fluid.name} in {plate.plates} plates"
     result = profiled(title, rating, more, notes=notes)
     with trial():
-        uncertainties = _uncertainties(service, plate)
+        errors = {} if values_alone else _uncertainties(service, plate)
         demanded = _demanded(service, plate, rating)
     values = demanded | with_units(leading) | fluid_values(coolant) | dict(result.values)
     drops = {
@@ -203,10 +203,10 @@ def condenser_result(service: Service, plate: CondenserPlate) -> Result:
         "coolant": (keys.coolant, rating.coolant_pressure_drop),
     }
     unmet = tuple(keys.unmet(service.duty, values, drops))
-    return replace(result, values=values, uncertainties=uncertainties, warnings=unmet)
+    return replace(result, values=values, errors=errors, warnings=unmet)
 
 
-def _uncertainties(service: Service, plate: CondenserPlate) -> dict[str, float]:
+def _uncertainties(service: Service, plate: CondenserPlate) -> dict[str, Sides]:
     own_friction = service.keys.two_phase_friction
     causes: list[list[dict[str, Any]]] = [
         [{}],

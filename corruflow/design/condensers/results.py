@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from scipy.constants import zero_Celsius
 
-from corruflow.design.answer import Panel, Profile
+from corruflow.design.output.plot import Panel, Profile
 from corruflow.design.result import Result
 from corruflow.models.condensation.wall import ONE_DIMENSIONAL
 from corruflow.models.properties import Fluid, celsius

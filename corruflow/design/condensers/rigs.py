@@ -1,28 +1,24 @@
 """`corruflow reduce` for a plate condenser's runs, its infrared profile, and wall probes."""
 
 from collections.abc import Callable
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import pandas as pd
-from pydantic import BeforeValidator
 
-from corruflow.design.answer import Panel
-from corruflow.design.condensers import readings, sections
 from corruflow.design.condensers.results import labelled, numbers_of, profiled, with_units
-from corruflow.design.exchangers.sections import (
-    Conductivity,
-    Length,
-    Temperature,
-    measured,
-    reader,
+from corruflow.design.files.condenser_rigs import (
+    INFRARED,
+    PROBES,
+    CondenserRigKeys,
+    InfraredKeys,
+    ProbeKeys,
+    read_plate_runs,
 )
-from corruflow.design.exchangers.streams import FluidKeys
+from corruflow.design.output.plot import Panel
 from corruflow.design.result import Result
-from corruflow.errors import InputError
-from corruflow.inputs.schema import Section, validate
-from corruflow.inputs.study.values import under
+from corruflow.errors import InputError, under
 from corruflow.inputs.tables.reader import read_table
+from corruflow.inputs.tables.sources import TableSource, name_of
 from corruflow.models.condensation import infrared
 from corruflow.models.condensation.plate_reduction import PlateRun, reduce_plate
 from corruflow.models.condensation.wall_probe import reduce_wall_probe
@@ -32,63 +28,13 @@ from corruflow.models.ranges import merged_warnings
 _PROJECTED = "Heat fluxes and coefficients are on the projected area."
 
 
-def _terms(unit: str, example: str) -> BeforeValidator:
-    """One uncertainty, or a list of independent terms."""
-    parse = reader(unit, 0, 1e4, example)
-    return BeforeValidator(
-        lambda value: [parse(term) for term in (value if isinstance(value, list) else [value])]
-    )
-
-
-_Kelvins = Annotated[tuple[float, ...], _terms("delta_degC", "0.1 K")]
-_Metres = Annotated[tuple[float, ...], _terms("m", "0.5 mm")]
-
-
-class PlateRigKeys(sections.PackKeys):
-    vapour: sections.CondensingFluid
-    coolant: FluidKeys
-    pressure_drop: Literal["sensor", "zone"]
-
-
-class FlowingCoolant(FluidKeys):
-    flow: sections.MassFlow
-
-
-class InfraredKeys(sections.PackKeys):
-    vapour: sections.FlowingVapour
-    coolant: FlowingCoolant
-    pressure_drop: Annotated[float, measured("delta_Pa", -1e6, 1e7, "7.8 kPa")]
-    condensing_length: Length | None = None
-    ambient: Temperature | None = None
-    desuperheating: sections.Desuperheating = 3.0
-    steps: sections.Steps = 100
-
-
-class ProbeUncertainty(Section):
-    conductivity: Annotated[tuple[float, ...], _terms("W/(m K)", "3.5 W/(m K)")] = ()
-    spacing: _Metres = ()
-    depth: _Metres = ()
-    probe_difference: _Kelvins = ()
-    probe_temperature: _Kelvins = ()
-    saturation_temperature: _Kelvins = ()
-    wall_temperature: _Kelvins = ()
-
-
-class ProbeKeys(Section):
-    conductivity: Conductivity
-    spacing: Length
-    depth: Annotated[float, measured("m", 0, 1, "2 mm")]
-    uncertainty: ProbeUncertainty = ProbeUncertainty()
-
-
-def reduce_plate_condenser(data: dict[str, Any], file: Path | None, table: Path) -> Result:
-    keys = validate(PlateRigKeys, data, file)
-    plate = keys.as_plate(file)
-    laws = keys.stated_laws(plate, file)
+def reduce_plate_condenser(keys: CondenserRigKeys, table: TableSource) -> Result:
+    plate = keys.as_plate()
+    laws = keys.stated_laws(plate)
     with under("vapour"):
         fluid = keys.vapour.as_fluid()
     coolant = keys.coolant.as_fluid()
-    runs = readings.read_plate_runs(table, coolant)
+    runs = read_plate_runs(table, coolant)
 
     def reduce_run(row: dict[str, Any]) -> dict[str, Any]:
         if "pressure" in row:
@@ -120,11 +66,10 @@ def reduce_plate_condenser(data: dict[str, Any], file: Path | None, table: Path)
     )
 
 
-def reduce_infrared(data: dict[str, Any], file: Path | None, table: Path) -> Result:
-    keys = validate(InfraredKeys, data, file)
-    plate = keys.as_plate(file)
-    laws = keys.stated_laws(plate, file)
-    profile = read_table(table, readings.INFRARED)
+def reduce_infrared(keys: InfraredKeys, table: TableSource) -> Result:
+    plate = keys.as_plate()
+    laws = keys.stated_laws(plate)
+    profile = read_table(table, INFRARED)
     positions, temperatures = profile["position"], profile["coolant_temperature"].to_numpy()
     if ("calibration_factor" in profile) != (keys.ambient is not None):
         raise InputError("goes with a column calibration_factor; give both or neither", "ambient")
@@ -156,8 +101,7 @@ def reduce_infrared(data: dict[str, Any], file: Path | None, table: Path) -> Res
     return profiled(f"Infrared profile, {vapour.fluid.name}", found, more, notes=notes)
 
 
-def reduce_wall_probes(data: dict[str, Any], file: Path | None, table: Path) -> Result:
-    keys = validate(ProbeKeys, data, file)
+def reduce_wall_probes(keys: ProbeKeys, table: TableSource) -> Result:
     uncertainty = keys.uncertainty.model_dump(exclude_defaults=True)
     wall = keys.model_dump(exclude={"uncertainty"})
 
@@ -178,7 +122,7 @@ def reduce_wall_probes(data: dict[str, Any], file: Path | None, table: Path) -> 
             }
         return columns
 
-    runs = read_table(table, readings.PROBES)
+    runs = read_table(table, PROBES)
     return labelled(
         "Wall probes",
         {"runs": len(runs)},
@@ -193,7 +137,7 @@ def reduce_wall_probes(data: dict[str, Any], file: Path | None, table: Path) -> 
 
 
 def _each_row(
-    runs: pd.DataFrame, reduce_run: Callable[[dict[str, Any]], dict[str, Any]], table: Path
+    runs: pd.DataFrame, reduce_run: Callable[[dict[str, Any]], dict[str, Any]], table: TableSource
 ) -> pd.DataFrame:
     rows: list[dict[str, Any]] = []
     with merged_warnings():
@@ -204,5 +148,5 @@ def _each_row(
                 rows.append(label | reduce_run(row))
             except InputError as error:
                 place = ", ".join(filter(None, (f"row {number}", error.key)))
-                raise InputError(error.problem, place, table) from None
+                raise InputError(error.problem, place, name_of(table)) from None
     return pd.DataFrame(rows)

@@ -1,46 +1,17 @@
 """`corruflow rate` for a comparison of fluids in one plate channel."""
 
-from pathlib import Path
-from typing import Annotated, Any
-
 import pandas as pd
-from pydantic import BeforeValidator, Field
 
-from corruflow.design.answer import Panel
 from corruflow.design.condensers.results import labelled
-from corruflow.design.condensers.sections import Quality
-from corruflow.design.exchangers.sections import Length, Temperature, measured
+from corruflow.design.files.condensers import ScreeningKeys
+from corruflow.design.output.plot import Panel
 from corruflow.design.result import Result
-from corruflow.errors import InputError
-from corruflow.inputs.schema import Section, validate
-from corruflow.models.condensation.saturation import CoolPropFluid, Saturated
 from corruflow.models.condensation.screening import screen_fluids
 
 _GROUPS = ("equivalent_reynolds", "weber", "bond", "froude")
 
 
-class ScreeningKeys(Section):
-    reference: str
-    candidates: Annotated[
-        list[str],
-        Field(min_length=1),
-        BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
-    ]
-    saturation_temperature: Temperature
-    heat_flux: Annotated[float, measured("W/m2", 1, 1e7, "24 kW/m2")]
-    length: Length
-    depth: Length
-    quality: Quality = 0.5
-
-    def state(self, name: str, key: str) -> Saturated:
-        try:
-            return CoolPropFluid(name).at_temperature(self.saturation_temperature)
-        except InputError as error:
-            raise InputError(error.problem, key if error.key == "fluid" else error.key) from None
-
-
-def rate_fluid_screening(data: dict[str, Any], file: Path | None) -> Result:
-    keys = validate(ScreeningKeys, data, file)
+def rate_fluid_screening(keys: ScreeningKeys) -> Result:
     found = screen_fluids(
         keys.state(keys.reference, "reference"),
         [keys.state(name, "candidates") for name in keys.candidates],

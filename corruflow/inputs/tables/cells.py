@@ -74,7 +74,7 @@ def read_numbers(
             bound = "" if column.above is None else f" and above {limit:g} {column.unit}"
             raise InputError(f"is {shown(cells[at])}; it must be finite{bound}".rstrip())
     except InputError as error:
-        raise InputError(error.problem, heading.place(rows[at])) from None
+        raise type(error)(error.problem, heading.place(rows[at])) from None
     return values
 
 
@@ -107,7 +107,7 @@ def _converted(
     try:
         converted = convert(values, unit, target)
     except InputError as error:
-        raise InputError(f"is {shown(first)}; {error.problem}") from None
+        raise type(error)(f"is {shown(first)}; {error.problem}") from None
     # So that 2.2 mm and 0.0022 m are the same float.
     return np.array([float(f"{value:.14g}") for value in converted.tolist()])
 

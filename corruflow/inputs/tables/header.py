@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property, lru_cache
 
-from corruflow.errors import InputError
+from corruflow.errors import InputError, WrongUnit
 from corruflow.inputs.names import shown, suggestion
 from corruflow.inputs.tables.sources import Row
 from corruflow.units import convert
@@ -24,6 +24,10 @@ _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketran
 )
 
 
+class MissingColumn(InputError):
+    """No heading stands for a column that is needed."""
+
+
 @dataclass(frozen=True)
 class Column:
     """A column that a caller wants. Letter case, spaces and punctuation in names do not matter."""
@@ -36,6 +40,8 @@ class Column:
     """Looser names. They yield to an alias, and to a unit of another kind: Q may be a duty."""
     unit: str | None = ""
     """What values are converted to: "" for a plain number, None for text."""
+    or_unit: str | None = None
+    """What they are converted to if they are of another kind, as a flow may be by volume."""
     assumed_unit: str | None = None
     """The unit of values for which the table states none. Without it, they are refused."""
     required: bool = True
@@ -43,6 +49,15 @@ class Column:
     """Whether cells may be empty, or say 'n/a'. They are then NaN."""
     above: float | None = None
     """Values must be above this, in `unit`."""
+
+    def scale(self, written: str) -> float:
+        """A value of 1 in the written unit, in `unit` or else in `or_unit`."""
+        try:
+            return convert(1.0, written, self.unit or "")
+        except WrongUnit:
+            if self.or_unit is None:
+                raise
+            return convert(1.0, written, self.or_unit)
 
     @cached_property
     def spellings(self) -> tuple[str, ...]:
@@ -94,13 +109,13 @@ class Header:
         return not self._missing and not notes and self.rank >= min(2, len(self._columns))
 
     def check_required(self) -> None:
-        if not self._missing:
+        if self._matches and not self._missing:
             return
-        column = self._missing[0]
+        column = (self._missing or [c for c in self._columns if c.unit] or self._columns)[0]
         texts = [str(cell) for cell in self.row.cells if cell != ""]
         taken = {heading.text for found in self._matches.values() for heading in found}
         hint = suggestion(column.name, [text[:60] for text in texts if text not in taken])
-        raise InputError(
+        raise MissingColumn(
             f"has no column {column.name!r}; {hint}{'N' if hint else 'n'}ame it "
             f"{' or '.join(dict.fromkeys(column.spellings[:4]))}. Row {self.row.number} has "
             f"{', '.join(map(shown, texts[:15]))}{', ...' if texts[15:] else ''}"
@@ -128,12 +143,8 @@ class Header:
                 continue
             unit = _unit("1" if cell == 1 else narrow(str(cell)).strip("[]()"))
             try:
-                scale = convert(1.0, unit, heading.column.unit) if unit else None
-                if (
-                    unit
-                    and heading.unit
-                    and scale != convert(1.0, heading.unit, heading.column.unit)
-                ):
+                scale = heading.column.scale(unit) if unit else None
+                if unit and heading.unit and scale != heading.column.scale(heading.unit):
                     raise InputError(f"the heading says {heading.unit}")
             except InputError as error:
                 raise InputError(
@@ -207,7 +218,7 @@ def _is_unit_of(unit: str, column: Column) -> bool:
     if not column.unit:
         return column.unit == "" and unit in ("", "%")
     try:
-        convert(1.0, unit, column.unit)
+        column.scale(unit)
     except InputError:
         return False
     return True
@@ -217,9 +228,9 @@ def _is_other_kind(unit: str | None, column: Column) -> bool:
     """Whether a unit is known, and measures something else than the column does."""
     try:
         if unit and column.unit:
-            convert(1.0, unit, column.unit)
+            column.scale(unit)
     except InputError as error:
-        return "cannot be converted" in error.problem
+        return isinstance(error, WrongUnit)
     return False
 
 

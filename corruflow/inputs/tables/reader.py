@@ -3,16 +3,24 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
-from pathlib import Path
 
 import pandas as pd
 
-from corruflow.errors import InputError
+from corruflow.errors import InputError, WrongUnit
 from corruflow.inputs.names import shown
 from corruflow.inputs.tables.cells import is_number, read_numbers, read_texts
 from corruflow.inputs.tables.header import Column, Header
-from corruflow.inputs.tables.sources import Row, Source, open_sources, read_content
+from corruflow.inputs.tables.sources import (
+    Row,
+    Source,
+    TableSource,
+    frame_source,
+    name_of,
+    open_sources,
+    read_content,
+)
 from corruflow.inputs.text import wrong_encoding
 
 __all__ = ["Column", "read_table"]
@@ -23,24 +31,27 @@ _SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|avg|median|std\.?
 
 
 def read_table(
-    path: str | Path, columns: Sequence[Column], *, others: bool = False
+    path: TableSource, columns: Sequence[Column], *, others: bool = False
 ) -> pd.DataFrame:
     """The declared columns that the table has, in their units, indexed by the file's row numbers.
 
     With `others`, the remaining columns follow under their own headings, as numbers where every
-    cell is a plain number and else as text. Columns keep the file's order.
+    cell is a plain number and else as text. Columns keep the file's order. `attrs["or_unit"]`
+    lists the columns that came in their `or_unit`.
     """
-    content = read_content(path)
+    name = name_of(path)
+    content = b"" if isinstance(path, pd.DataFrame) else read_content(name)
     try:
-        source, header = _find_header(open_sources(content), columns)
+        sources = [frame_source(path)] if isinstance(path, pd.DataFrame) else open_sources(content)
+        source, header = _find_header(sources, columns)
         rows = _data_rows(source, header)
         return _frame(rows, header, source.separator, others=others)
     except InputError as error:
         if not str(error).isascii() and (cause := wrong_encoding(content)):
             raise InputError(
-                f"{error.problem}. The cause may be that {cause}", error.key, path
+                f"{error.problem}. The cause may be that {cause}", error.key, name
             ) from None
-        raise error.within(path) from None
+        raise error.within(name) from None
 
 
 def _find_header(sources: list[Source], columns: Sequence[Column]) -> tuple[Source, Header]:
@@ -145,14 +156,27 @@ def _frame(rows: list[Row], header: Header, separator: str | None, *, others: bo
         and (heading not in extra or all(cell == "" or is_number(cell) for cell in column))
     }
     content: dict[str, object] = {}
+    in_or_unit = []
     for heading, column in cells.items():
         name = heading.column.name
         try:
             if heading in numeric:
                 content[name] = read_numbers(heading, numeric, numbers, separator)
-        except InputError:
-            if heading not in extra:
+        except InputError as error:
+            if isinstance(error, WrongUnit) and (unit := heading.column.or_unit):
+                other = replace(heading, column=replace(heading.column, unit=unit))
+                try:
+                    content[name] = read_numbers(other, numeric, numbers, separator)
+                except WrongUnit:
+                    raise InputError(
+                        f"{error.problem}, nor can the whole column to {unit}", error.key
+                    ) from None
+                in_or_unit.append(name)
+            elif heading not in extra:
                 raise
         if name not in content:
             content[name] = read_texts(heading, column, numbers)
-    return pd.DataFrame(content, index=pd.Index(numbers, name="row"))
+    frame = pd.DataFrame(content, index=pd.Index(numbers, name="row"))
+    if in_or_unit:
+        frame.attrs["or_unit"] = in_or_unit
+    return frame

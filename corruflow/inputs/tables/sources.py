@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import re
 import warnings
 import zipfile
@@ -9,11 +10,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import repeat
+from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from corruflow.errors import InputError
+from corruflow.inputs.names import shown
 from corruflow.inputs.text import decode, read_bytes
+from corruflow.units import is_quantity, number_and_unit
 
 MAX_BYTES = 200_000_000
 MAX_ROWS = 2_000_000
@@ -23,6 +29,7 @@ _SEPARATORS = "\t;,| "
 _UNSAVED_FORMULA = re.compile(rb"(?:</f>|<f [^<>]*/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 
 Cell = str | float
+TableSource = str | os.PathLike[str] | pd.DataFrame
 
 
 class Row(NamedTuple):
@@ -38,6 +45,37 @@ class Source:
     rows: Callable[[], Iterator[Row]]
     separator: str | None = None
     sheet: str | None = None
+
+
+def name_of(table: TableSource, argument: str = "table") -> str | Path:
+    """What a message calls a table. Anything that is not one is refused."""
+    if isinstance(table, pd.DataFrame):
+        return "the DataFrame"
+    if not isinstance(table, str | os.PathLike):
+        raise InputError(f"is {shown(table)}; it must be a table's path or a DataFrame", argument)
+    return table if isinstance(table, str) else Path(table)
+
+
+def frame_source(frame: pd.DataFrame) -> Source:
+    """A DataFrame's rows, numbered as a file of it would be: the headings are row 1.
+
+    A second level of its columns is a row of units, and a named index is a column.
+    """
+    _check_size(len(frame), frame.shape[1], frame.size)
+    if named := [name for name in frame.index.names if name not in (None, "row", *frame.columns)]:
+        frame = frame.reset_index(named)
+    levels = [frame.columns.get_level_values(n) for n in range(frame.columns.nlevels)]
+    lines: list[Any] = [*levels, *frame.itertuples(index=False, name=None)]
+    return Source([Row(n, [*map(_frame_cell, line)]) for n, line in enumerate(lines, 1)].__iter__)
+
+
+def _frame_cell(value: Any) -> Cell:
+    if is_quantity(value):
+        return "{:.15e} {}".format(*number_and_unit(value))
+    if pd.isna(value) is True:
+        return ""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    return float(value) if is_number else str(value).strip()
 
 
 def read_content(path: str | Path) -> bytes:

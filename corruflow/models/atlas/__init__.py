@@ -30,12 +30,14 @@ class AtlasLaw(Law):
     def __init__(self, entry: Mapping[str, Any]):
         super().__init__(entry)
         self.most_solved: dict[str, float] = entry["most_solved_past_onset"]
+        if "trapezoid" in entry["uncertainty"]["corrections"]:
+            self._choices["profile"] = ("sine", "trapezoid")
 
     def _defaults(self, stated: dict[str, Any]) -> dict[str, Any]:
         in_pitches = {"contact_diameter": 1 / PITCH_OVER_USUAL_CONTACT, "width": ENDLESS}
         return {
             "second_angle_deg": stated.get("angle_deg"),
-            "flat_fraction": USUAL_FLAT * (stated.get("profile") == "trapezoid"),
+            "flat_fraction": USUAL_FLAT if stated.get("profile") == "trapezoid" else 0.0,
         } | {f"{name}_over_pitch": v for name, v in in_pitches.items() if f"{name}_m" not in stated}
 
     def _data_uncertainty(self, values: dict[str, Any]) -> Any:
@@ -110,7 +112,7 @@ class Atlas:
     ) -> list[str]:
         """Each way in which this use leaves its range."""
         flow = (100 if reynolds is None else reynolds), (5 if prandtl is None else prandtl)
-        return atlas_law(quantity)._read(_arguments(quantity, surface, *flow))[2]
+        return list(map(str, atlas_law(quantity).outside(**_arguments(quantity, surface, *flow))))
 
     def predict(
         self,

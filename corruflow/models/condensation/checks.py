@@ -1,12 +1,11 @@
 """Refusals of impossible input, and warnings for use outside a law's range."""
 
 import math
-import warnings
 from collections.abc import Collection
 
-from corruflow.errors import InputError, RangeWarning
+from corruflow.errors import InputError
+from corruflow.models import ranges
 from corruflow.models.properties import celsius
-from corruflow.models.ranges import record
 
 
 def positive(**values: float | None) -> None:
@@ -53,14 +52,16 @@ def check_choice(value: str, choices: Collection[str], name: str) -> None:
 
 
 def warn(law: str, problem: str) -> None:
-    warnings.warn(f"{law}: {problem}", RangeWarning, stacklevel=4)
+    ranges.warn(f"{law}: {problem}")
 
 
 def warn_outside(law: str, name: str, value: float, low: float, high: float) -> None:
-    record(law, name, value, low, high)
-    if not low * (1 - 1e-9) <= value <= high * (1 + 1e-9):
-        side = "below" if value < low else "above"
-        warn(law, f"{name} {value:.4g} is {side} its range, {low:.4g} to {high:.4g}")
+    if ranges.in_trial():
+        return
+    ranges.record(law, limit := ranges.Limit(name, value, low, high))
+    if not limit.holds:
+        rest = f" is {'below' if value < low else 'above'} its range, {low:.4g} to {high:.4g}"
+        ranges.warn(ranges.Caution(f"{law}: {name} ", (f"{value:.4g}",), rest))
 
 
 def warn_other_fluid(law: str, fluid: str, *tested: str) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.constants import g
 from scipy.optimize import brentq
 
-from corruflow.errors import InputError
+from corruflow.errors import InputError, under
 from corruflow.models.condensation.checks import check_colder, not_negative, positive
 from corruflow.models.condensation.coolant import CoolantSide
 from corruflow.models.condensation.inlet import Vapour
@@ -100,21 +100,17 @@ def rate_plate(
             outlet = brentq(excess, cold, hottest, xtol=1e-13)
     with merged_warnings():
         rating = _Attempt(plate, vapour, coolant, laws, outlet).rating()
-    try:
-        with concerning("coolant", ":"):
-            drop = rating.coolant_pressure_drop
-            check_stream(coolant, outlet=outlet, wall=rating.cold_wall, pressure_drop=drop)
-    except InputError as error:
-        raise error.within(None, "coolant") from None
+    with under("coolant"), concerning("coolant", ": "):
+        drop = rating.coolant_pressure_drop
+        table = isobar(coolant.fluid, cold, vapour.temperature)
+        check_stream(coolant, table, outlet=outlet, wall=rating.cold_wall, pressure_drop=drop)
     return rating
 
 
 def _check_coolant(coolant: Stream, outlet: float) -> None:
-    try:
+    with under("coolant"):
         coolant.fluid.check_single_phase(coolant.inlet, outlet)
         coolant.fluid.at(outlet)
-    except InputError as error:
-        raise error.within(None, "coolant") from None
 
 
 def _hottest_outlet(vapour: Vapour, coolant: Stream) -> float:

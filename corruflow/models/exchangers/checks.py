@@ -9,6 +9,7 @@ from corruflow.errors import InputError
 from corruflow.models.exchangers.streams import Stream
 from corruflow.models.properties import Fluid, celsius
 from corruflow.models.properties.fluid import KEYS
+from corruflow.models.properties.isobar import Isobar
 from corruflow.models.properties.substances import ATMOSPHERE, ZERO_CELSIUS
 from corruflow.models.properties.tables import Table
 from corruflow.models.ranges import warn
@@ -18,37 +19,43 @@ _WATERY = 3000.0
 
 
 def check_stream(
-    stream: Stream, *, outlet: float, wall: float, pressure_drop: float, wall_uncertainty: float = 0
+    stream: Stream,
+    table: Isobar,
+    *,
+    outlet: float,
+    wall: float,
+    pressure_drop: float,
+    wall_uncertainty: float = 0,
 ) -> None:
     """`wall` is the temperature of the wall where it differs most from the stream's inlet."""
-    fluid, inlet = stream.fluid, stream.inlet
-    fluid.check_single_phase(inlet, outlet)
-    _check_pressure(fluid, inlet, outlet, pressure_drop)
-    _check_wall(fluid, inlet, wall, wall_uncertainty, pressure_drop)
-    _check_properties(fluid, inlet, outlet, wall)
+    inlet = stream.inlet
+    stream.fluid.check_single_phase(inlet, outlet)
+    _check_pressure(table, outlet, pressure_drop)
+    _check_wall(table, inlet, wall, wall_uncertainty, pressure_drop)
+    _check_properties(table, inlet, outlet, wall)
 
 
-def largest_drop(fluid: Fluid, inlet: float) -> float:
+def largest_drop(fluid: Fluid, *, liquid: bool) -> float:
     """At the inlet's density. In a gas p² falls by 2 p Δp, so half of p leaves nothing."""
-    return (fluid.pressure or math.inf) * (1 if fluid.is_liquid(inlet) else 0.5)
+    return (fluid.pressure or math.inf) * (1 if liquid else 0.5)
 
 
-def _check_pressure(fluid: Fluid, inlet: float, outlet: float, drop: float) -> None:
-    lost = f"{drop / 1000:.4g} kPa"
+def _check_pressure(table: Isobar, outlet: float, drop: float) -> None:
+    fluid, lost = table.fluid, f"{drop / 1000:.4g} kPa"
     if fluid.pressure is None:
         if drop > ATMOSPHERE:
             warn(
                 f"it loses {lost}, more than one atmosphere; state its pressure to have it checked"
             )
-    elif drop >= (most := largest_drop(fluid, inlet)):
+    elif drop >= largest_drop(fluid, liquid=table.liquid):
         raise InputError(
             f"is {fluid.pressure / 1000:.4g} kPa absolute, but the pressure drop would be {lost}"
-            + ", and all of it as the gas expands" * (most <= drop < fluid.pressure)
+            + (", and all of it as the gas expands" if drop < fluid.pressure else "")
             + "; raise the pressure (a gauge one is written barg or psig), lower the flow, or add "
             "channels",
             "pressure",
         )
-    elif not fluid.is_liquid(inlet):
+    elif not table.liquid:
         if drop > 0.1 * fluid.pressure:
             expanded = fluid.pressure * (1 - math.sqrt(1 - 2 * drop / fluid.pressure))
             warn(
@@ -62,8 +69,8 @@ def _check_pressure(fluid: Fluid, inlet: float, outlet: float, drop: float) -> N
         )
 
 
-def _check_wall(fluid: Fluid, inlet: float, wall: float, uncertainty: float, drop: float) -> None:
-    cooled, liquid = wall < inlet, fluid.is_liquid(inlet)
+def _check_wall(table: Isobar, inlet: float, wall: float, uncertainty: float, drop: float) -> None:
+    fluid, cooled, liquid = table.fluid, wall < inlet, table.liquid
     reaches = f"the wall {'falls' if cooled else 'rises'} to {wall - ZERO_CELSIUS:.1f} °C"
     if fluid.substance is None:
         watery = liquid and fluid.look_up("heat_capacity", inlet) > _WATERY
@@ -113,18 +120,17 @@ def check_stated(fluid: Fluid, temperatures: Sequence[float], wall: float | None
                 )
 
 
-def _check_properties(fluid: Fluid, inlet: float, outlet: float, wall: float) -> None:
-    check_stated(fluid, (inlet, outlet), wall)
-    if "water" in str(fluid.name).lower() and not fluid.is_liquid(inlet):
+def _check_properties(table: Isobar, inlet: float, outlet: float, wall: float) -> None:
+    check_stated(fluid := table.fluid, (inlet, outlet), wall)
+    if "water" in str(fluid.name).lower() and not table.liquid:
         warn("at this absolute pressure the water is steam; call it that, or raise the pressure")
-    capacities = fluid.look_up("heat_capacity", np.linspace(inlet, outlet, 25))
+    capacities = table.look_up("heat_capacity", np.linspace(inlet, outlet, 25))
     if capacities.max() > 2 * capacities.min():
         warn(
             "the heat capacity varies by more than a factor of 2. That is followed along the flow, "
             "but the laws are not known to hold so near a critical point"
         )
-    nearest = np.clip([outlet, wall], *fluid.span_of_phase(inlet))
-    in_bulk, at_wall = fluid.look_up("viscosity", nearest)
+    in_bulk, at_wall = table.look_up("viscosity", [outlet, wall])
     if at_wall > 2 * in_bulk:
         warn(
             f"the viscosity at the wall is up to {at_wall / in_bulk:.2g} times the outlet's. The "

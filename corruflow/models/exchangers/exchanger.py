@@ -5,8 +5,8 @@ from typing import Any, Protocol
 
 from corruflow.geometry.surface import Surface
 from corruflow.models.exchangers.network import Network
-from corruflow.models.exchangers.relations import Laws, Point
 from corruflow.models.exchangers.streams import Stream
+from corruflow.models.laws import LawPair, Point
 from corruflow.models.properties.substances import Floats
 
 Values = dict[str, float]
@@ -17,7 +17,7 @@ class Channels:
     """One side's parallel channels."""
 
     surface: Surface
-    laws: Laws
+    laws: LawPair
     flow_area: float
     length: float
     width: float | None = None
@@ -36,7 +36,7 @@ class Channels:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Flow:
+class MeanFlow:
     """One side's means along its channels."""
 
     stream: Stream
@@ -69,12 +69,12 @@ class Exchanger(Protocol):
         """A rough one serves for searching, and for differences between like ratings."""
 
     def flow_shares(self, side: str, darcy: float) -> Floats | float:
-        """The flow in each channel of a pass, over their mean."""
+        """The flow in each channel of a pass, on any common scale."""
 
     def surface_gain(self, side: str, film: Floats) -> Floats | float:
         """The side's effective area over the wall's, at this coefficient (with its fouling)."""
 
-    def describe(self, side: str, flow: Flow) -> Values:
+    def describe(self, side: str, flow: MeanFlow) -> Values:
         """The side's own values, among them `pressure_drop_Pa`."""
 
     def overall(self, coefficient: float) -> Values:

@@ -8,15 +8,15 @@ import numpy as np
 
 from corruflow.errors import InputError
 from corruflow.geometry.surface import Surface
-from corruflow.models.exchangers.exchanger import Channels, Flow, Values
+from corruflow.models.exchangers.exchanger import Channels, MeanFlow, Values
 from corruflow.models.exchangers.network import Network, crossflow, stack
-from corruflow.models.exchangers.relations import Laws
+from corruflow.models.laws import LawPair
 
 
 @dataclass(frozen=True, kw_only=True)
 class Layers:
     surface: Surface
-    laws: Laws
+    laws: LawPair
     count: int
     factors: tuple[tuple[float, float], ...] = ()
     """At some values of m l, the factor on it that gives the efficiency of a solved fin."""
@@ -120,7 +120,7 @@ class PlateFinCore:
         areas = self._areas(self.layers[side], film)
         return areas["surface_efficiency"] * areas["area_m2"] / self.area
 
-    def describe(self, side: str, flow: Flow) -> Values:
+    def describe(self, side: str, flow: MeanFlow) -> Values:
         areas = self._areas(self.layers[side], 1 / (1 / flow.h + flow.stream.fouling))
         return {"pressure_drop_Pa": self._pressure_drop(side, flow)} | areas
 
@@ -142,7 +142,7 @@ class PlateFinCore:
             + outer * ((1 - fins) / 2 + fins * of_outer),
         }
 
-    def _pressure_drop(self, side: str, flow: Flow) -> float:
+    def _pressure_drop(self, side: str, flow: MeanFlow) -> float:
         """Kays and London's sum: abrupt entrance, acceleration, friction and abrupt exit."""
         channels, stream = self.channels(side), flow.stream
         opening = channels.flow_area * channels.length / (self.length * self.width * self.height)

@@ -7,10 +7,10 @@ import numpy as np
 
 from corruflow.errors import InputError
 from corruflow.geometry.chevron import Chevron
-from corruflow.models.exchangers.exchanger import Channels, Flow, Values
+from corruflow.models.exchangers.exchanger import Channels, MeanFlow, Values
 from corruflow.models.exchangers.network import Network, stack
-from corruflow.models.exchangers.relations import Laws
 from corruflow.models.exchangers.streams import SIDES
+from corruflow.models.laws import LawPair
 from corruflow.models.properties.substances import Floats
 
 PORT_LOSS = 1.5
@@ -68,9 +68,9 @@ def flow_shares(maldistribution: float, parts: int) -> Floats:
     >>> flow_shares(1, 2).round(4).tolist()
     [1.1132, 0.8868]
     """
-    m, z = max(maldistribution, 1e-6), np.linspace(0, 1, parts + 1)
+    m, z = max(maldistribution, 1e-6), np.arange(parts + 1) / parts
     remaining = np.exp(-m * z) * np.expm1(-2 * m * (1 - z)) / math.expm1(-2 * m)
-    return -np.diff(remaining) * parts
+    return (remaining[:-1] - remaining[1:]) * parts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +78,7 @@ class PlatePack:
     plate: Plate
     plates: int
     """With the two at the ends, which pass no heat."""
-    laws: Laws
+    laws: LawPair
     passes: tuple[int, int] = (1, 1)
     counterflow: bool = True
     maldistribution: bool = True
@@ -115,12 +115,19 @@ class PlatePack:
         place = SIDES.index(side)
         return self._counts[place] // self.passes[place]
 
+    def flow_area(self, side: str) -> float:
+        return self.per_pass(side) * self.plate.channel_area
+
     @property
     def channel_kinds(self) -> dict[str, int]:
         """How many channels lie between two low plates, one of each, and two high ones."""
         mixed = min(2 * min(self._steep, self.plates - self._steep), self.plates - 1)
         rest, mostly_high = self.plates - 1 - mixed, 2 * self._steep > self.plates
-        return {"low": rest * (not mostly_high), "mixed": mixed, "high": rest * mostly_high}
+        return {
+            "low": 0 if mostly_high else rest,
+            "mixed": mixed,
+            "high": rest if mostly_high else 0,
+        }
 
     def channels(self, side: str) -> Channels:
         surface, others, count = self.plate.surface, None, self.per_pass(side)
@@ -138,7 +145,7 @@ class PlatePack:
             surface=surface,
             others=others,
             laws=self.laws,
-            flow_area=count * self.plate.channel_area,
+            flow_area=self.flow_area(side),
             length=self.plate.length,
             width=self.plate.width,
         )
@@ -150,17 +157,15 @@ class PlatePack:
         return stack(self._counts, self.passes, self.counterflow, steps)
 
     def flow_shares(self, side: str, darcy: float) -> Floats:
-        shares = np.maximum(
-            flow_shares(self._maldistribution(side, darcy), self.per_pass(side)), 1e-3
-        )
-        return np.asarray(shares / shares.mean())
+        shares = flow_shares(self._maldistribution(side, darcy), self.per_pass(side))
+        return np.maximum(shares, 1e-3)
 
     def surface_gain(self, side: str, film: Floats) -> float:
         return 1.0
 
-    def describe(self, side: str, flow: Flow) -> Values:
+    def describe(self, side: str, flow: MeanFlow) -> Values:
         """Between the ports lies the first channel's pressure drop, which is the largest."""
-        m, flow_area = self._maldistribution(side, flow.darcy), self.channels(side).flow_area
+        m, flow_area = self._maldistribution(side, flow.darcy), self.flow_area(side)
         first_channel = (m / math.tanh(m)) ** 2 if m else 1.0
         dynamic = self.passes[SIDES.index(side)] * flow.stream.mass_flow**2 / (2 * flow.density)
         channel = self._heads(flow.darcy) * first_channel * dynamic / flow_area**2
@@ -195,4 +200,4 @@ class PlatePack:
     def _maldistribution(self, side: str, darcy: float) -> float:
         if not self.maldistribution or self.per_pass(side) == 1:
             return 0.0
-        return self.channels(side).flow_area / self.plate.port_area / math.sqrt(self._heads(darcy))
+        return self.flow_area(side) / self.plate.port_area / math.sqrt(self._heads(darcy))

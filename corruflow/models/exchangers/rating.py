@@ -1,7 +1,7 @@
 """The rating of two single-phase streams in any exchanger, with the laws' uncertainty."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -10,15 +10,15 @@ from scipy.optimize import brentq
 
 from corruflow.models.exchangers.checks import check_stream
 from corruflow.models.exchangers.exchanger import Exchanger, Values
-from corruflow.models.exchangers.reach import Reach, sides
-from corruflow.models.exchangers.relations import Point
 from corruflow.models.exchangers.solution import Bias, Solution
 from corruflow.models.exchangers.streams import SIDES, WARMING, Streams, on_side
+from corruflow.models.laws import Point
 from corruflow.models.properties.substances import ZERO_CELSIUS, Floats
 from corruflow.models.ranges import merged_warnings, warn
+from corruflow.models.uncertainty import Sides, spread
 
-_BULK_OF_THE_AREA = (10, 90)
-"""Percentiles. A law's range is checked between them, since its very ends pass little heat."""
+_BULK_OF_THE_AREA = np.array([0.1, 0.9])
+"""Quantiles. A law's range is checked between them, since its very ends pass little heat."""
 _LEADING = ("flow_kg_s", "inlet_C", "outlet_C", "pressure_drop_Pa")
 _AREA_FACTORS = (0.01, 100)
 
@@ -53,7 +53,7 @@ class Rating:
 
     def _side(self, side: str) -> Values:
         stream, table, outlet = self.streams[side], self.streams.isobars[side], self.outlets[side]
-        channels, flow = self.exchanger.channels(side), self.solution.flow(side, outlet)
+        channels, flow = self.solution.channels[side], self.solution.flow(side, outlet)
         mean, diameter = table.at((stream.inlet + outlet) / 2), channels.surface.reference_diameter
         values = {
             "flow_kg_s": stream.mass_flow,
@@ -69,29 +69,32 @@ class Rating:
         }
         return {name: v if isinstance(v, int) else float(v) for name, v in values.items()}
 
-    def check(self, uncertainties: Values) -> None:
+    def check_streams(self, errors: Mapping[str, Sides]) -> None:
         """Refuse what cannot be, and warn of all that strains the model or the design."""
         for side in SIDES:
+            wall = errors.get(f"{side}_wall_C", Sides())
             with on_side(side):
                 check_stream(
                     self.streams[side],
+                    self.streams.isobars[side],
                     outlet=self.outlets[side],
                     wall=self.walls[side],
-                    wall_uncertainty=sides(uncertainties.get(f"{side}_wall_C", 0))[side == "cold"],
+                    wall_uncertainty=wall.above if side == "cold" else wall.below,
                     pressure_drop=self.values[f"{side}_pressure_drop_Pa"],
                 )
         if not self.solution.settled:
             warn("the temperatures did not settle: a property changes too steeply along the flow")
-        for side, cells in self.solution.network.cells.items():
-            for at, kind in self.exchanger.channels(side).kinds():
-                reynolds, prandtl = (
-                    np.percentile(values[cells[:, at]], _BULK_OF_THE_AREA)
-                    for values in (self.solution.reynolds, self.solution.prandtl)
-                )
-                with on_side(side), merged_warnings():
-                    for re, pr in zip(reynolds.tolist(), prandtl.tolist(), strict=True):
-                        kind.laws.nusselt(kind.point(re, pr))
-                        kind.laws.friction(kind.point(re))
+
+    def flow_spans(self) -> Floats:
+        """For each side's kinds of channel in turn: Re and Pr, each at its low and its high end."""
+        flows = self.solution.reynolds, self.solution.prandtl
+        return np.array(
+            [
+                [_bulk(own[cells[:, at]]) for own in flows]
+                for side, cells in self.solution.network.cells.items()
+                for at, _ in self.solution.channels[side].kinds()
+            ]
+        )
 
     def biases(self, *, friction: int, nusselt: int) -> dict[str, Bias]:
         """`Bias.of` each side's laws, at its mean temperature."""
@@ -103,7 +106,7 @@ class Rating:
         reynolds, prandtl = self.values[f"{side}_reynolds"], self.values[f"{side}_prandtl"]
         return self.exchanger.channels(side).point(reynolds, prandtl)
 
-    def uncertainties(self) -> Values:
+    def uncertainties(self) -> dict[str, Sides]:
         """From ratings with f, and then Nu, at each end of its interval."""
 
         def rough(friction: int, nusselt: int) -> Values:
@@ -139,22 +142,20 @@ class Rating:
         return curves
 
 
-def spread(nominal: Mapping[str, Any], causes: Iterable[Iterable[Mapping[str, Any]]]) -> Values:
-    """Each cause's largest effect on each value, added in quadrature on either side.
+def _bulk(values: Floats) -> Floats:
+    """The quantiles of `_BULK_OF_THE_AREA`, in a tenth of the time that numpy's own take."""
+    places = np.arange(values.size)
+    return np.asarray(np.interp(_BULK_OF_THE_AREA * places[-1], places, np.sort(values, axis=None)))
 
-    >>> found = spread({"duty": 10.0}, [[{"duty": 13.0}, {"duty": 7.0}], [{"duty": 6.0}]])
-    >>> found, found["duty"].above
-    ({'duty': 5.0}, 3.0)
-    """
-    groups = [list(cause) for cause in causes]
 
-    def side(name: str, sign: int) -> float:
-        effects = ([sign * (other[name] - nominal[name]) for other in group] for group in groups)
-        return math.hypot(*(max([0, *effect]) for effect in effects))
-
-    names = (name for name, value in nominal.items() if isinstance(value, float))
-    found = {name: Reach.of(side(name, -1), side(name, 1)) for name in names}
-    return {name: half for name, half in found.items() if half > 1e-4 * abs(nominal[name])}
+def check_laws(exchanger: Exchanger, flow_spans: Floats) -> None:
+    """Warn of each limit of the laws that is passed within these `Rating.flow_spans`."""
+    kinds = [(side, kind) for side in SIDES for _, kind in exchanger.channels(side).kinds()]
+    for (side, kind), spans in zip(kinds, flow_spans, strict=True):
+        with on_side(side), merged_warnings():
+            for reynolds, prandtl in spans.T.tolist():
+                kind.laws.nusselt(kind.point(reynolds, prandtl))
+                kind.laws.friction(kind.point(reynolds))
 
 
 def spare_share(excess: Callable[[float], float]) -> float | None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from corruflow.errors import InputError
 from corruflow.models.exchangers.rig import Columns, Readings, film
 from corruflow.models.exchangers.wilson import WilsonLine, abscissa, fit_wilson
+from corruflow.models.ranges import SIDE, Caution, condensed
 
 Mask = NDArray[np.bool_]
 
@@ -204,8 +205,9 @@ def _uneven_flow(readings: Readings, values: Columns) -> list[str]:
             heads = darcy[darcy > 0].min() * side.length / side.diameter
             tangent = min(side.flow_area / side.port_area / math.sqrt(heads), 0.999)
             if tangent and (excess := (math.atanh(tangent) / tangent) ** 2 - 1) > 0.02:
-                found.append(
-                    f"{name} side: the ports feed the channels unevenly, which makes f up to "
-                    f"{excess:.0%} higher than that of one channel"
+                text = (
+                    f"the ports feed the channels unevenly, which makes f up to {excess:.0%} "
+                    "higher than that of one channel"
                 )
-    return found
+                found.append(Caution(text, streams=(name,), joint=SIDE))
+    return list(condensed(found))

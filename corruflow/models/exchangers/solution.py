@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corruflow.models.exchangers.exchanger import Channels, Exchanger, Flow
-from corruflow.models.exchangers.relations import Laws, Point, tabulated
+from corruflow.models.exchangers.exchanger import Channels, Exchanger, MeanFlow
 from corruflow.models.exchangers.streams import SIDES, WARMING, Streams
+from corruflow.models.laws import LawPair, Point
+from corruflow.models.laws.tabulated import tabulated
 from corruflow.models.properties.substances import Floats
 from corruflow.models.ranges import trial
 
@@ -24,7 +25,7 @@ class Bias:
     nusselt: float = 1.0
 
     @classmethod
-    def of(cls, laws: Laws, point: Point, *, friction: int, nusselt: int) -> "Bias":
+    def of(cls, laws: LawPair, point: Point, *, friction: int, nusselt: int) -> "Bias":
         """Each law at the lower (-1) or the upper (1) end of its uncertainty, or unmoved (0)."""
         with trial():
             ends = (laws.friction, friction), (laws.nusselt, nusselt)
@@ -43,6 +44,7 @@ class Solution:
         biases: dict[str, Bias] | None = None,
         area_factor: float = 1.0,
         start: "Solution | None" = None,
+        tolerance: float | None = None,
     ):
         """`start` is a solution on the same network, from which the iteration sets out."""
         self.exchanger, self.streams, self.area_factor = exchanger, streams, area_factor
@@ -63,15 +65,17 @@ class Solution:
         for side, other in (SIDES, SIDES[::-1]):
             ends = streams.isobars[side].enthalpy([streams[side].inlet, streams[other].inlet])
             self._enthalpies[:, network.nodes[side]] = [[ends[0]], [ends[1] - ends[0]]]
-        self._iterate(start.progress if start else self._first_guess(), _TOLERANCES[rough])
+        self._iterate(
+            start.progress if start else self._first_guess(), tolerance or _TOLERANCES[rough]
+        )
         self.temperatures = self._temperatures(self.progress)
         most = float(streams.heat("cold", streams["hot"].inlet))
         self.duty = most * float(self.progress[network.headers["cold"][-1]])
 
-    def flow(self, side: str, outlet: float) -> Flow:
+    def flow(self, side: str, outlet: float) -> MeanFlow:
         stream, table = self.streams[side], self.streams.isobars[side]
         first, last = table.look_up("density", [stream.inlet, outlet]).tolist()
-        return Flow(
+        return MeanFlow(
             stream=stream,
             darcy=self.darcy[side],
             h=float(self.h[side].mean()),
@@ -186,10 +190,10 @@ class Solution:
         splits, self.darcy[side] = _at_equal_drops(channels, even, volumes)
         self.darcy[side] *= bias.friction
         self.density[side] = float(self.shares[cells].sum() / volumes.sum())
-        shares = np.reshape(self.exchanger.flow_shares(side, self.darcy[side]) * splits, (-1, 1))
-        shares = shares / shares.mean()
+        shares = (self.exchanger.flow_shares(side, self.darcy[side]) * splits)[:, None]
+        shares *= len(shares) / shares.sum()
         self.shares[cells] = shares / cells.shape[1]
-        reynolds, prandtl = even * shares, np.broadcast_to(local.prandtl, even.shape)
+        reynolds, prandtl = even * shares, np.asarray(local.prandtl)
         self.reynolds[cells], self.prandtl[cells] = reynolds, prandtl
         nusselt = np.empty(even.shape)
         for at, kind in channels.kinds():
@@ -206,6 +210,9 @@ def _at_equal_drops(channels: Channels, even: Floats, weights: Floats) -> tuple[
     `even` is each cell's Re, were the flow shared evenly.
     """
     splits, darcy, kinds = np.ones(even.shape[1]), np.empty(even.shape[1]), channels.kinds()
+    if len(kinds) == 1:
+        local = tabulated(channels.laws.friction, channels.point(even))
+        return splits, float(np.vdot(local, weights) / weights.sum())
     for _ in range(_MOST_ITERATIONS):
         for at, kind in kinds:
             local = tabulated(kind.laws.friction, kind.point(even[:, at] * splits[at, None]))

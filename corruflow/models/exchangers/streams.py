@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corruflow.errors import InputError
+from corruflow.errors import InputError, under
 from corruflow.models.properties import Fluid, celsius
 from corruflow.models.properties.isobar import Isobar, isobar
-from corruflow.models.ranges import concerning
+from corruflow.models.ranges import SIDE, concerning
 
 SIDES = ("hot", "cold")
 WARMING = {"hot": -1, "cold": 1}
@@ -27,11 +27,8 @@ class Stream:
 @contextmanager
 def on_side(side: str) -> Iterator[None]:
     """Say of a block's errors and range warnings which side they concern."""
-    try:
-        with concerning(f"{side} side", ":"):
-            yield
-    except InputError as error:
-        raise error.within(None, side) from None
+    with under(side), concerning(side, SIDE):
+        yield
 
 
 def check_order(hot: float, cold: float) -> None:
@@ -44,13 +41,15 @@ def check_order(hot: float, cold: float) -> None:
 class Streams:
     """A hot and a cold stream, each with its properties between the two inlets."""
 
-    def __init__(self, hot: Stream, cold: Stream):
+    def __init__(self, hot: Stream, cold: Stream, isobars: dict[str, Isobar] | None = None):
+        """Many operating points may share `isobars` that span them all."""
         check_order(hot.inlet, cold.inlet)
         self._streams = {"hot": hot, "cold": cold}
-        self.isobars: dict[str, Isobar] = {}
+        self.isobars = dict(isobars or {})
         for side, own, other in (("hot", hot, cold), ("cold", cold, hot)):
-            with on_side(side):
-                self.isobars[side] = isobar(own.fluid, own.inlet, other.inlet)
+            if side not in self.isobars:
+                with on_side(side):
+                    self.isobars[side] = isobar(own.fluid, own.inlet, other.inlet)
         grids = np.concatenate([table.temperatures for table in self.isobars.values()])
         self._grid = np.unique(np.clip([*grids, hot.inlet, cold.inlet], cold.inlet, hot.inlet))
 

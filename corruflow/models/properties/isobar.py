@@ -7,7 +7,6 @@ import numpy as np
 
 from corruflow.models.properties.fluid import KEYS, Fluid, Properties
 
-_INTERVALS = 100
 _FAR = 3000.0
 
 
@@ -18,16 +17,16 @@ class Isobar:
     Each method takes a number or an array.
     """
 
-    def __init__(self, fluid: Fluid, inlet: float, far: float):
+    def __init__(self, fluid: Fluid, inlet: float, far: float, intervals: int = 100):
         self.fluid, self.span = fluid, fluid.span_of_phase(inlet)
         self.liquid = fluid.is_liquid(inlet)
         ends = np.clip(sorted((inlet, far)), *self.span)
         if ends[1] - ends[0] < 0.1:
             ends = np.clip(ends + np.array([-0.1, 0.1]), *self.span)
-        grid = np.linspace(ends[0], ends[1], _INTERVALS + 1)
+        grid = np.linspace(ends[0], ends[1], intervals + 1)
         enthalpies = fluid.enthalpy(grid)
         for _ in range(10):  # near the critical point, much of the heat lies within a kelvin
-            wide = np.flatnonzero(np.diff(enthalpies) > 1.5 * np.ptp(enthalpies) / _INTERVALS)
+            wide = np.flatnonzero(np.diff(enthalpies) > 1.5 * np.ptp(enthalpies) / intervals)
             if wide.size:
                 middles = (grid[wide] + grid[wide + 1]) / 2
                 grid = np.insert(grid, wide + 1, middles)
@@ -65,8 +64,9 @@ class Isobar:
 
     def wall_factor(self, bulk: Any, wall: Any, exponent: float) -> Any:
         """(μ/μ at the wall)^exponent for a liquid, and 1 for a gas."""
-        ratio = self.look_up("viscosity", bulk) / self.look_up("viscosity", wall)
-        return ratio ** (exponent if self.liquid else 0)
+        table = self.temperatures, self._logarithms["viscosity"]
+        thinning = np.interp(bulk, *table) - np.interp(wall, *table)
+        return np.exp(thinning * (exponent if self.liquid else 0))
 
 
 isobar = lru_cache(maxsize=64)(Isobar)

@@ -26,7 +26,11 @@ def published_law(name: str) -> PublishedLaw:
         >>> published_law("Dović").quantities
         ('friction_darcy', 'friction_fanning', 'nusselt', 'colburn_j')
     """
-    plain = unicodedata.normalize("NFKD", name.replace("–", "-")).encode("ascii", "ignore").decode()
+    plain = (
+        unicodedata.normalize("NFKD", str(name).replace("–", "-"))
+        .encode("ascii", "ignore")
+        .decode()
+    )
     plain = "-".join(plain.lower().replace("_", " ").split())
     if plain not in _LAWS:
         close = difflib.get_close_matches(plain, _LAWS, n=1)
@@ -47,6 +51,8 @@ def published_laws(surface: Surface | None = None) -> list[PublishedLaw]:
         >>> "martin" in [law.name for law in published_laws(plates)]
         True
     """
+    if not isinstance(surface, Surface | None):
+        raise InputError(f"is {surface!r:.60}; it must be one such as a Chevron", "surface")
     return [
         law
         for law in _LAWS.values()

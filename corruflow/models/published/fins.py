@@ -6,7 +6,8 @@ from typing import Any
 import ht.conv_internal
 import numpy as np
 
-from corruflow.models.published.law import Correlation, Limit, PublishedLaw
+from corruflow.models.published.law import Correlation, PublishedLaw
+from corruflow.models.ranges import Limit
 
 
 def _passage(fin: Any) -> tuple[float, float]:

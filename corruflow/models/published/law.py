@@ -1,6 +1,5 @@
 """The interface that every published law has."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,29 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corruflow.errors import InputError, RangeWarning
+from corruflow.errors import InputError
 from corruflow.geometry.surface import Surface
+from corruflow.models.ranges import Limit, warn
 
 FRICTION = ("friction_darcy", "friction_fanning")
 HEAT = ("nusselt", "colburn_j")
 
 
-@dataclass(frozen=True)
-class Limit:
-    """A value and the range in which a law is known to hold for it."""
-
-    name: str
-    value: float
-    low: float
-    high: float
-
-    @property
-    def holds(self) -> bool:
-        return self.low * (1 - 1e-9) <= self.value <= self.high * (1 + 1e-9)
-
-    def __str__(self) -> str:
-        value, low, high = (float(f"{x:.4g}") for x in (self.value, self.low, self.high))
-        return f"{self.name} {value:g} is outside {low:g} to {high:g}"
+def symbol_of(quantity: str) -> str:
+    return "f" if quantity.startswith("friction") else "Nu"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,8 +88,9 @@ class PublishedLaw:
             second = prandtl = _positive("prandtl", prandtl)
         else:
             second = np.array(np.inf) if width is None else _positive("width", width)
-        for problem in self.outside(quantity, surface, reynolds, prandtl):
-            warnings.warn(problem, RangeWarning, stacklevel=3)
+        for limit in self.limits(quantity, surface, reynolds, prandtl):
+            if not limit.holds:
+                warn(limit.caution(self.name, symbol_of(quantity)))
         points = np.broadcast(reynolds, second)
         values = np.reshape(
             [correlation.formula(surface, float(a), float(b)) for a, b in points], points.shape
@@ -132,9 +119,8 @@ class PublishedLaw:
         prandtl: ArrayLike | None = None,
     ) -> list[str]:
         """Each way in which this use leaves the law's range."""
-        what = "Nu" if quantity in HEAT else "f"
         limits = self.limits(quantity, surface, reynolds, prandtl)
-        return [f"{self.name} ({what}): {limit}" for limit in limits if not limit.holds]
+        return [str(own.caution(self.name, symbol_of(quantity))) for own in limits if not own.holds]
 
     def limits(
         self, quantity: str, surface: Surface, reynolds: ArrayLike | None, prandtl: ArrayLike | None
@@ -155,6 +141,8 @@ class PublishedLaw:
         return surface.kind == self.kind and self.section == getattr(surface, "section", None)
 
     def correlation(self, quantity: str, surface: Surface) -> Correlation:
+        if not isinstance(surface, Surface):
+            raise InputError(f"is {surface!r:.60}; it must be one such as a Chevron", "surface")
         if not self.is_for(surface):
             wanted = " ".join(filter(None, (self.section, self.kind)))
             given = " ".join(filter(None, (getattr(surface, "section", None), surface.kind)))
@@ -166,6 +154,8 @@ class PublishedLaw:
 
 
 def _positive(name: str, given: ArrayLike | None) -> np.ndarray:
+    if hasattr(given, "units") or np.asarray(0 if given is None else given).dtype.kind not in "iuf":
+        raise InputError(f"is {given!r:.60}; it must be a number or an array, in SI units", name)
     values = np.asarray(np.nan if given is None else given, dtype=float)
     if not (good := np.isfinite(values) & (values > 0)).all():
         shown = "missing" if given is None else f"{values[~good].flat[0]:g}"

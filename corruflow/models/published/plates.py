@@ -14,7 +14,8 @@ import numpy as np
 
 from corruflow.geometry.chevron import Chevron
 from corruflow.models import cell_law
-from corruflow.models.published.law import Correlation, Limit, PublishedLaw
+from corruflow.models.published.law import Correlation, PublishedLaw
+from corruflow.models.ranges import Limit
 
 _Formula = Callable[[Chevron, float, float], float]
 _Shape = Callable[[Chevron], list[Limit]]
@@ -136,7 +137,7 @@ def _zhu_haglind(plate: Chevron, reynolds: float, width: float) -> float:
         math.sin(math.radians(plate.mean_angle)),
         math.cos(math.radians(plate.mean_angle)),
     )
-    if reynolds < 954 * cosine**4 + 53:
+    if reynolds < plate.unsteady_reynolds:
         return math.exp(1.13 * sine**2.5 + 4.13) * math.pow(reynolds, 0.43 * sine**5 - 0.92)
     rough, viscous = (
         1.48 * sine**4.85 * cosine**0.45,

@@ -112,11 +112,21 @@ def _muley_manglik(quantity: str, plate: Chevron, reynolds: float) -> float:
 def _contender(name: str, *fitted_to: tuple[str, str], any_flow: bool = True) -> Contender:
     law = LAWS_BY_NAME[name]
 
+    @cache
+    def at_each_point(quantity: str, measured: Measured) -> dict[float, float]:
+        """One call for a whole set, since every rating by the default law waits for this."""
+        plate, flows = measured.plate, [re for re, _ in measured.points(quantity)]
+        if quantity not in law.quantities:
+            return {}
+        if law.outside(quantity, plate, flows, PRANDTL):
+            flows = [re for re in flows if not law.outside(quantity, plate, re, PRANDTL)]
+        if not flows:
+            return {}
+        values = law.predict(quantity, plate, flows, PRANDTL, width=measured.width)
+        return dict(zip(flows, values.tolist(), strict=True))
+
     def predict(quantity: str, measured: Measured, reynolds: float) -> float:
-        plate = measured.plate
-        if quantity not in law.quantities or law.outside(quantity, plate, reynolds, PRANDTL):
-            return math.nan
-        return float(law.predict(quantity, plate, reynolds, PRANDTL, width=measured.width))
+        return at_each_point(quantity, measured).get(reynolds, math.nan)
 
     return Contender(name, predict, fitted_to, any_flow)
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import ht.conv_tube_bank
 import numpy as np
-from scipy.interpolate import bisplev
 
-from corruflow.models.published.law import Correlation, Limit, PublishedLaw
+from corruflow.models.published.law import Correlation, PublishedLaw
+from corruflow.models.ranges import Limit
 
 _CHART_END = 1e4
 """Beyond it `ht`'s spline overshoots severalfold. In line, it also goes flat below Re 1000."""
@@ -99,6 +99,8 @@ def _zukauskas_friction(pins: Any, reynolds: float, width: float) -> float:
 
 def _between_curves(pitch_ratio: float, reynolds: float) -> float:
     """Mends `ht`'s factor for the pitches, a cubic in Re that sags between the chart's curves."""
+    from scipy.interpolate import bisplev  # only pins need it, and it is slow to load
+
     spline = ht.conv_tube_bank.dP_staggered_correction_tck
     curves = [bisplev(pitch_ratio, curve, spline) for curve in _CHART_CURVES]
     mended = np.interp(math.log(reynolds), np.log(_CHART_CURVES), curves)

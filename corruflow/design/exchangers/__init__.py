@@ -1,1 +1,0 @@
-"""Single-phase plate packs, plate-fin cores and their rigs."""

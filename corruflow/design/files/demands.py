@@ -1,0 +1,153 @@
+"""What a file demands of an exchanger: a duty however it is given, spare area, pressure limits."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from corruflow.design.files.streams import StreamKeys
+from corruflow.design.files.values import PressureDrop, measured, reader
+from corruflow.errors import InputError, under
+from corruflow.inputs.schema import Section
+from corruflow.models.exchangers.checks import largest_drop
+from corruflow.models.exchangers.streams import SIDES, WARMING, Stream, Streams, check_order
+from corruflow.models.properties import celsius
+from corruflow.models.ranges import warn
+from corruflow.units import split_quantity
+
+AGREEMENT = 0.02
+"""Between duties that are given twice. Temperatures rounded to 0.1 K in 5 K need this much."""
+
+
+def _per_cent(value: Any) -> float:
+    if isinstance(value, str | int | float) and not isinstance(value, bool):
+        number, unit = split_quantity(str(value))
+        if not unit and 0 < number < 1:
+            raise InputError(f"is {number:g}; write {100 * number:g} % or {number:g} %")
+        value = value if unit else f"{number:g} %"
+    return reader("", 0, 5, "10 %")(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Demand:
+    duty: float
+    spare_area: float
+    pressure_limits: Mapping[str, float]
+    """The stated limits of the pressure drops, by side."""
+    largest_drops: Mapping[str, float]
+    """What each side's absolute pressure allows."""
+
+    def side_limited_by_pressure(self, margins: Mapping[str, float]) -> str | None:
+        """The side of the least margin, if its absolute pressure sets it and no stated limit."""
+        tightest = min(margins, key=margins.__getitem__)
+        for side, largest in self.largest_drops.items():
+            if tightest == _drop_of(side) and largest < self.pressure_limits.get(side, math.inf):
+                return side
+        return None
+
+    def margins(self, duty: float, drops: Mapping[str, float]) -> dict[str, float]:
+        """Each is at least 0 if its demand is met. The duty is that without the spare area."""
+        margins = {"duty": duty / self.duty - 1}
+        for side, drop in drops.items():
+            stated = self.pressure_limits.get(side, math.inf)
+            if (limit := min(stated, self.largest_drops.get(side, math.inf))) < math.inf:
+                margins[_drop_of(side)] = 1 - drop / limit
+        return margins
+
+
+def _drop_of(side: str) -> str:
+    return f"{side} pressure drop"
+
+
+class DemandKeys(Section):
+    """One file serves `rate` and `size`."""
+
+    duty: Annotated[float, measured("W", 1e-6, 1e10, "20 kW")] | None = None
+    margin: Annotated[float, BeforeValidator(_per_cent)] = 0.0
+    max_pressure_drop: PressureDrop | None = None
+
+    def limits(self, sides: Mapping[str, Any]) -> dict[str, float]:
+        limits = {name: s.max_pressure_drop or self.max_pressure_drop for name, s in sides.items()}
+        return {name: limit for name, limit in limits.items() if limit}
+
+    def as_demand(
+        self, duty: float, sides: Mapping[str, Any], streams: Mapping[str, Stream]
+    ) -> Demand:
+        return Demand(
+            duty=duty,
+            spare_area=self.margin,
+            pressure_limits=self.limits(sides),
+            largest_drops={
+                name: largest_drop(s.fluid, liquid=s.fluid.is_liquid(s.inlet))
+                for name, s in streams.items()
+            },
+        )
+
+    def agreed_duty(self, implied: Callable[[], dict[str, Any]], *, strict: bool) -> float | None:
+        """The stated duty, or else the larger of those that the sides imply.
+
+        Unless `strict`, they are only demands on a rating, and a fault in them is a warning.
+        """
+        try:
+            duties = {f"the {side} stream's": duty for side, duty in implied().items() if duty}
+            duties = ({"the stated one": self.duty} if self.duty else {}) | duties
+            if duties and max(duties.values()) > (1 + AGREEMENT) * min(duties.values()):
+                listed = ", ".join(f"{name} is {d / 1000:.4g} kW" for name, d in duties.items())
+                raise InputError(
+                    f"is given more than once, and differs by over {100 * AGREEMENT:g} %: "
+                    f"{listed}. Correct a flow or a temperature, or delete one so that it follows "
+                    "from the rest",
+                    "duty",
+                )
+        except InputError as error:
+            if strict:
+                raise
+            warn(str(error))
+            return self.duty
+        return self.duty or max(duties.values(), default=None)
+
+    def unmet(
+        self, duty: float | None, values: Mapping[str, Any], drops: Mapping[str, tuple[Any, float]]
+    ) -> Iterator[str]:
+        """The demands that a rating misses. `drops` has each side's keys and pressure drop."""
+        if duty is None:
+            if self.margin:
+                yield "the margin is not checked, since no duty is stated"
+        elif values["duty_W"] < duty:
+            yield f"the duty is below the {duty / 1000:.4g} kW that is asked for"
+        elif (spare := values["margin_percent"]) is not None and spare < 100 * self.margin - 0.05:
+            yield f"the spare area is below the {100 * self.margin:g} % that is asked for"
+        for name, limit in self.limits({name: keys for name, (keys, _) in drops.items()}).items():
+            if drops[name][1] > limit:
+                yield f"the {name} pressure drop is above its limit, {limit / 1000:.4g} kPa"
+
+
+def read_streams(
+    keys: DemandKeys, sides: Mapping[str, StreamKeys], *, sizing: bool
+) -> tuple[Streams, float | None]:
+    """Both streams and the duty, from any sufficient set of duty, flows and temperatures."""
+    hot, cold = (sides[side] for side in SIDES)
+    if hot.inlet and cold.inlet:
+        check_order(hot.inlet, cold.inlet)
+
+    def implied() -> dict[str, float | None]:
+        duties = {}
+        for name, side, other in (("hot", hot, cold), ("cold", cold, hot)):
+            with under(name):
+                if side.outlet and other.inlet and WARMING[name] * (other.inlet - side.outlet) <= 0:
+                    raise InputError(
+                        f"is {celsius(side.outlet)}, which no exchanger reaches while the other "
+                        f"stream enters at {celsius(other.inlet)}; change one of them",
+                        "outlet",
+                    )
+                duties[name] = side.duty(WARMING[name])
+        return duties
+
+    duty = keys.agreed_duty(implied, strict=sizing or not (hot.complete and cold.complete))
+    streams = {}
+    for name in SIDES:
+        with under(name):
+            streams[name] = sides[name].as_stream(duty, WARMING[name])
+    return Streams(streams["hot"], streams["cold"]), duty

@@ -1,0 +1,151 @@
+"""The keys of a plate pack and of a plate-fin core."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
+
+from corruflow.design.files.choices import OPEN_KEYS, OpenKey, at_least_values, read_axes
+from corruflow.design.files.demands import DemandKeys
+from corruflow.design.files.laws import LawKeys
+from corruflow.design.files.measured import MeasuredTable, with_solved_fins
+from corruflow.design.files.plates import MetalKeys, PlateKeys, check_below, check_fins
+from corruflow.design.files.streams import StreamKeys
+from corruflow.design.files.values import (
+    Arrangement,
+    Count,
+    Length,
+    PlateCount,
+    SurfaceSection,
+)
+from corruflow.errors import InputError, under
+from corruflow.models.exchangers.plate_fin_core import Layers, PlateFinCore
+from corruflow.models.exchangers.plate_pack import MOST_PASSES, Plate, PlatePack
+from corruflow.models.laws import LawPair
+
+
+class PackSide(StreamKeys):
+    passes: Annotated[int, Field(ge=1, le=MOST_PASSES)] = 1
+
+
+class PackKeys(DemandKeys):
+    surface: SurfaceSection
+    plate: PlateKeys
+    plates: PlateCount | None = None
+    steep_plates: Annotated[int, Field(ge=0)] | None = None
+    law: LawKeys = LawKeys()
+    hot: PackSide
+    cold: PackSide
+    arrangement: Arrangement = "counterflow"
+    maldistribution: bool = True
+    max_plates: PlateCount = 500
+
+    _axes: dict[str, OpenKey] = PrivateAttr(default_factory=dict)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_open_keys(cls, data: Any, handler: Any, info: ValidationInfo) -> Any:
+        axes = read_axes(data) if (info.context or {}).get("sizing") else {}
+        keys = handler(at_least_values(data, axes))
+        keys._axes = axes
+        return keys
+
+    @property
+    def axes(self) -> dict[str, OpenKey]:
+        """The values among which `size` may choose, by the names of `OPEN_KEYS`."""
+        return self._axes
+
+    def shaped(self, shape: Mapping[str, float]) -> Self:
+        """With these values of its open keys."""
+        changes: dict[str, dict[str, Any]] = {"surface": {}, "plate": {}, "hot": {}, "cold": {}}
+        for name, value in shape.items():
+            section, key, kind = OPEN_KEYS[name]
+            changes[section][key] = int(value) if kind.holds == "count" else value
+        surface = self.surface.having(**changes.pop("surface"))
+        others = {name: getattr(self, name).model_copy(update=own) for name, own in changes.items()}
+        return self.model_copy(update={"surface": surface, **others})
+
+    def as_plate(self) -> Plate:
+        return self.plate.as_plate(self.surface.as_surface())
+
+    @property
+    def passes(self) -> tuple[int, int]:
+        return self.hot.passes, self.cold.passes
+
+    def as_pack(self) -> PlatePack:
+        if self.plates is None:
+            raise InputError("is missing; add it, or let 'corruflow size' find it", "plates")
+        plate = self.as_plate()
+        laws = self.law.as_laws(plate.surface, width=plate.width)
+        pack = replace(self.pack_of(plate, laws), plates=self.plates)
+        if self.steep_plates is None:
+            return pack
+        if not plate.surface.drifts:
+            raise InputError("needs two types of plate; add surface.second_angle", "steep_plates")
+        if self.steep_plates > self.plates:
+            problem = f"is {self.steep_plates}; it must be at most plates, {self.plates}"
+            raise InputError(problem, "steep_plates")
+        return replace(pack, steep_plates=self.steep_plates)
+
+    def pack_of(self, plate: Plate, laws: LawPair) -> PlatePack:
+        """With a count of plates that suits any passes."""
+        return PlatePack(
+            plate=plate,
+            plates=2 * self.hot.passes * self.cold.passes + 1,
+            laws=laws,
+            passes=self.passes,
+            counterflow=self.arrangement == "counterflow",
+            maldistribution=self.maldistribution,
+        )
+
+
+class CoreSide(StreamKeys):
+    surface: SurfaceSection
+    law: LawKeys = LawKeys()
+    layers: Count | None = None
+    fin_efficiency: MeasuredTable | None = None
+
+
+class CoreKeys(DemandKeys, MetalKeys):
+    arrangement: Literal["crossflow", "counterflow", "parallel"]
+    length: Length
+    width: Length
+    plate_thickness: Length
+    hot: CoreSide
+    cold: CoreSide
+    max_layers: Annotated[int, Field(ge=2, le=10_000)] = 500
+
+    def with_layers(self, hot: int, cold: int) -> Self:
+        sides = {"hot": self.hot.model_copy(update={"layers": hot})}
+        return self.model_copy(
+            update=sides | {"cold": self.cold.model_copy(update={"layers": cold})}
+        )
+
+    def as_core(
+        self,
+    ) -> PlateFinCore:
+        layers = {}
+        for name, side in sides_of(self).items():
+            if side.layers is None:
+                raise InputError(
+                    "is missing; add it, or let 'corruflow size' find it", f"{name}.layers"
+                )
+            with under(name):
+                surface = side.surface.as_surface()
+                laws = side.law.as_laws(surface)
+                layers[name] = Layers(surface=surface, laws=laws, count=side.layers)
+                if side.fin_efficiency:
+                    with under("fin_efficiency"):
+                        layers[name] = with_solved_fins(layers[name], side.fin_efficiency)
+            sizes = [("length", self.length), ("width", self.width)]
+            across = name == "cold" and self.arrangement == "crossflow"
+            check_fins(surface, *(reversed(sizes) if across else sizes))
+        tallest = max(each.spacing for each in layers.values())
+        check_below("plate_thickness", self.plate_thickness, 2 * tallest, "twice the plate_spacing")
+        shape = self.model_dump(include={"arrangement", "length", "width", "plate_thickness"})
+        return PlateFinCore(layers=layers, conductivity=self.metal, **shape)
+
+
+def sides_of(keys: PackKeys | CoreKeys) -> dict[str, Any]:
+    return {"hot": keys.hot, "cold": keys.cold}

@@ -1,0 +1,177 @@
+"""The `law` key: `atlas`, a published law, fitted laws, or one of these for each quantity."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, ValidationInfo, model_validator
+
+from corruflow.design.files.measured import MeasuredTable, measurements_of
+from corruflow.design.files.source import is_fits
+from corruflow.design.files.values import Share, folder_of
+from corruflow.design.laws import is_atlas, load_law
+from corruflow.errors import InputError, under
+from corruflow.geometry.surface import Surface
+from corruflow.inputs.names import shown
+from corruflow.inputs.schema import Section
+from corruflow.models.atlas import AtlasLaw, atlas_law
+from corruflow.models.law import Law
+from corruflow.models.laws import LawPair, SurfaceLaw
+from corruflow.models.laws.calibrated import Calibrated
+from corruflow.models.laws.fitted import FittedLaw, OfAtlas
+from corruflow.models.laws.published import Published
+from corruflow.models.published import PublishedLaw, published_law, published_laws
+from corruflow.models.published.law import FRICTION, HEAT, symbol_of
+from corruflow.models.published.scoreboard import LAWS_BY_NAME, KnownLaw, ranking
+
+_QUANTITIES = {"friction": "friction_darcy", "nusselt": "nusselt"}
+
+
+@dataclass(frozen=True)
+class Named:
+    """A law's name, or a path from `folder`."""
+
+    text: str
+    folder: Path
+
+
+def _read_source(raw: Any, info: ValidationInfo) -> Any:
+    if isinstance(raw, Law | PublishedLaw) or is_fits(raw):
+        return raw
+    if isinstance(raw, bool) or not isinstance(raw, str | int | float):
+        raise InputError(f"is {shown(raw)}; it must be a law, its name, or the path of fitted laws")
+    return Named(str(raw), folder_of(info))
+
+
+LawSource = Annotated[Any, BeforeValidator(_read_source)]
+
+
+class LawKeys(Section):
+    friction: LawSource = None
+    nusselt: LawSource = None
+    friction_name: str | None = None
+    nusselt_name: str | None = None
+    friction_uncertainty: Share | None = None
+    nusselt_uncertainty: Share | None = None
+    measurements: MeasuredTable | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _one_for_both(cls, data: Any, handler: Any) -> Any:
+        if isinstance(data, Law):  # it gives only one of the two
+            data = {"friction" if symbol_of(data.quantity) == "f" else "nusselt": data}
+        elif isinstance(data, str | PublishedLaw) or is_fits(data):
+            data = dict.fromkeys(_QUANTITIES, data)
+        return handler(data)
+
+    def settled(self, *surfaces: Surface) -> Self:
+        """With each law loaded, so that it stays the same when a dimension is varied.
+
+        A law that is left out is the best that covers any of the surfaces.
+        """
+        return self.model_copy(update={key: self._law(key, surfaces) for key in _QUANTITIES})
+
+    def as_laws(self, *surfaces: Surface, width: float | None = None) -> LawPair:
+        """`width` is that of the plate on which any measurements were made."""
+        measured = (
+            measurements_of(self.measurements, [*surfaces], width) if self.measurements else {}
+        )
+
+        def calibrated(key: str) -> SurfaceLaw:
+            law, points = self._law(key, surfaces), measured.get(_QUANTITIES[key])
+            return Calibrated(law, _QUANTITIES[key], points) if points else law
+
+        return LawPair(calibrated("friction"), calibrated("nusselt"))
+
+    def _law(self, key: str, surfaces: Sequence[Surface]) -> SurfaceLaw:
+        source, name, quantity = getattr(self, key), getattr(self, f"{key}_name"), _QUANTITIES[key]
+        if isinstance(source, FittedLaw | Published):
+            return source
+        with under("law" if self.friction == self.nusselt else f"law.{key}"):
+            stated = getattr(self, f"{key}_uncertainty")
+            if source is not None:
+                return read_law(source, name, quantity, surfaces[0], stated, f"under law.{key}, ")
+            if name is not None:
+                raise InputError(f"is missing, but {key}_name needs it; give the fits.json")
+            if isinstance(best := _best(quantity, surfaces), PublishedLaw):
+                return Published(best, quantity, stated, by_default=True)
+            return OfAtlas(atlas_law(quantity), stated, by_default=True)
+
+
+def _best(quantity: str, surfaces: Sequence[Surface]) -> KnownLaw:
+    """Where no law covers them, the best of all, which will warn of its range."""
+    laws: Sequence[KnownLaw] = _offered(quantity, surfaces[0])
+    if surfaces[0].kind == "chevron":
+        laws = [LAWS_BY_NAME[score.law.name] for score in ranking(quantity)]
+    if not laws:
+        problem = f"is missing, and none is published for this {surfaces[0].kind}"
+        raise InputError(f"{problem}; give a study's output folder")
+    covering = (law for law in laws if any(law.reynolds_range(quantity, s) for s in surfaces))
+    return next(covering, laws[0])
+
+
+def _offered(quantity: str, surface: Surface) -> list[PublishedLaw]:
+    return [law for law in published_laws() if law.is_for(surface) and quantity in law.quantities]
+
+
+def read_law(
+    source: Any,
+    name: str | None,
+    quantity: str,
+    surface: Surface,
+    uncertainty: float | None = None,
+    where: str = "",
+) -> SurfaceLaw:
+    """One quantity's law from a `LawSource`. `where` tells under which key to give another."""
+    key = quantity.partition("_")[0]
+    law = _found(source, quantity) if isinstance(source, Named) else source
+    if not isinstance(law, Law | PublishedLaw):
+        law = _fitted(law, name, quantity)
+    elif name is not None:
+        what = "published" if isinstance(law, PublishedLaw) else "one law already"
+        what = "the atlas" if isinstance(law, AtlasLaw) else what
+        raise InputError(f"is {what}, so {key}_name does not apply; delete it")
+    if isinstance(law, PublishedLaw):
+        if not (law.is_for(surface) and quantity in law.quantities):
+            others = ", ".join(other.name for other in _offered(quantity, surface))
+            raise InputError(
+                f"{law.name} gives no {key} law for this {surface.kind}; {where}give "
+                + " or ".join(filter(None, ("a study's output folder", others)))
+            )
+        return Published(law, quantity, uncertainty)
+    if law.quantity not in (FRICTION if key == "friction" else HEAT):
+        raise InputError(f"{law.name!r} gives {law.quantity}; {where}give a law of {quantity}")
+    if isinstance(law, AtlasLaw):
+        if surface.kind != "chevron":
+            raise InputError(f"the atlas is of chevron plates, not of {surface.kind} surfaces")
+        return OfAtlas(atlas_law(quantity), uncertainty)
+    if (kind := law.applies_to.get("kind")) not in (None, surface.kind):
+        raise InputError(f"{law.name!r} is a law for {kind} surfaces, not {surface.kind} ones")
+    return FittedLaw(law.converted(quantity) if key == "friction" else law, uncertainty)
+
+
+def _found(source: Named, quantity: str) -> Law | PublishedLaw | Path:
+    if is_atlas(source.text, source.folder):
+        return atlas_law(quantity)
+    try:
+        return published_law(source.text)
+    except InputError as unpublished:
+        with suppress(OSError, ValueError, RuntimeError):  # text that cannot be a path
+            if (path := source.folder / Path(source.text).expanduser()).exists():
+                return path
+        raise InputError(
+            f"names no fits.json or output folder in {source.folder.absolute()}, and "
+            f"{unpublished.problem}, or atlas"
+        ) from None
+
+
+def _fitted(fits: Any, name: str | None, quantity: str) -> Law:
+    try:
+        return load_law(fits, name, quantity=quantity)
+    except InputError as error:
+        if quantity == "nusselt":
+            with suppress(InputError):
+                return load_law(fits, name, quantity="colburn_j")
+        raise InputError(str(error)) from None

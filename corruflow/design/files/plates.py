@@ -1,0 +1,122 @@
+"""A plate's keys and its metal, with each dimension checked against the others."""
+
+from typing import Any
+
+from pydantic import model_validator
+
+from corruflow.design.files.values import Area, Conductivity, Length
+from corruflow.errors import InputError, under
+from corruflow.geometry.chevron import Chevron
+from corruflow.geometry.keys import millimetres
+from corruflow.geometry.surface import Surface
+from corruflow.inputs.schema import Section
+from corruflow.models.exchangers.plate_pack import Plate
+from corruflow.models.properties.metals import metal_conductivity
+from corruflow.models.ranges import warn
+
+_SLENDEREST = 20
+
+
+class MetalKeys(Section):
+    conductivity: Conductivity | None = None
+    material: str | None = None
+
+    @model_validator(mode="after")
+    def _one_metal(self) -> "MetalKeys":
+        if self.material and self.conductivity:
+            raise InputError("is given as well as conductivity; keep one", "material")
+        if not self.metal:
+            raise InputError("is missing; add it, or a material such as 316L", "conductivity")
+        return self
+
+    @property
+    def metal(self) -> float:
+        """The conductivity, stated or of the material."""
+        with under("material"):
+            return metal_conductivity(self.material) if self.material else self.conductivity or 0
+
+
+def check_below(key: str, value: float, limit: float, what: str) -> None:
+    if value >= limit:
+        problem = f"is {millimetres(value)}; it must be below {what}, {millimetres(limit)}"
+        raise InputError(problem, key)
+
+
+def check_above(key: str, value: float, limit: float, what: str) -> None:
+    if value < limit:
+        problem = f"is {millimetres(value)}; it must be at least {millimetres(limit)}, {what}"
+        raise InputError(problem, key)
+
+
+def check_fins(surface: Surface, along: tuple[str, float], across: tuple[str, float]) -> None:
+    """A layer's length and width, each with its key, must hold the fin."""
+    check_above(*across, surface.span, "to hold one pitch of the fins")
+    check_above(*along, surface.reference_diameter, "the passages' hydraulic diameter")
+
+
+class SheetKeys(MetalKeys):
+    length: Length
+    width: Length
+    thickness: Length
+    port_diameter: Length | None = None
+
+    @model_validator(mode="after")
+    def _fits(self) -> "SheetKeys":
+        check_below("thickness", self.thickness, self.width, "the width")
+        for name in ("width", "length"):
+            check_below(
+                "port_diameter", self.port_diameter or 0, getattr(self, name), f"the {name}"
+            )
+        return self
+
+    def chevron(self, surface: Any) -> Chevron:
+        """The surface, once it is known to fit this plate."""
+        if not isinstance(surface, Chevron):
+            raise InputError(f"is {surface.kind!r}; plates must be 'chevron'", "surface.kind")
+        with under("plate"):
+            check_above("width", self.width, 2 * surface.span, "to hold a crossing of two furrows")
+            check_above("length", self.length, surface.period, "to hold one period of the furrows")
+            check_below("thickness", self.thickness, surface.pitch, "the corrugation's pitch")
+            if self.port_diameter:
+                check_above(
+                    "port_diameter", self.port_diameter, surface.depth, "the channel's depth"
+                )
+        if self.thickness >= surface.depth:
+            warn("plate.thickness is more than a pressed sheet has, at this depth; check both")
+        if 2 * (self.port_diameter or 0) > self.width:
+            warn("two ports of plate.port_diameter do not fit side by side in plate.width")
+        if not self.width <= self.length <= _SLENDEREST * self.width:
+            warn(
+                f"plate.length is {self.length / self.width:.3g} times plate.width, which is "
+                "unusual; check their order and their units"
+            )
+        return surface
+
+
+class PlateKeys(SheetKeys):
+    port_diameter: Length
+    area: Area | None = None
+
+    def as_plate(self, surface: Surface) -> Plate:
+        chevron = self.chevron(surface)
+        if self.area:
+            self._check_area(self.area, chevron.enlargement)
+        sizes = self.model_dump(exclude=set(MetalKeys.model_fields))
+        return Plate(surface=chevron, conductivity=self.metal, **sizes)
+
+    def _check_area(self, area: float, enlargement: float) -> None:
+        flat = self.length * self.width
+        developed = flat * enlargement
+        expected = (
+            f"length, width and corrugation give {developed:.3g} m² for one face of one plate"
+        )
+        if area > 1.7 * developed:
+            fault = f"looks like the whole pack's area, of about {area / developed + 2:.0f} plates"
+        elif area < 0.995 * flat:
+            fault = f"is less than the flat plate's {flat:.3g} m²"
+        else:
+            if abs(area / developed - 1) > 0.15:
+                warn(f"plate.area is {area:.3g} m², but {expected}")
+            return
+        problem = f"is {area:.3g} m², which {fault}; {expected}. Give that, or leave it out"
+        raise InputError(problem, "plate.area")

@@ -1,0 +1,76 @@
+"""The keys of single-phase rigs, and of those with one side at saturation."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from corruflow.design.files.plates import PlateKeys
+from corruflow.design.files.streams import FluidKeys
+from corruflow.design.files.values import (
+    Area,
+    Arrangement,
+    Count,
+    Length,
+    Share,
+    SurfaceSection,
+    Temperature,
+    measured,
+)
+from corruflow.inputs.schema import Section
+from corruflow.models.exchangers.rig import Accuracy
+
+
+class UncertaintyKeys(Section):
+    flow: Share = 0.0
+    temperature: Annotated[float, measured("delta_degC", 0, 20, "0.1 K")] = 0.0
+    pressure_drop: Annotated[float, measured("delta_Pa", 0, 1e7, "34 Pa")] = 0.0
+    pressure_drop_share: Share = 0.0
+    area: Share = 0.0
+    gap: Share = 0.0
+
+    def as_accuracy(self) -> Accuracy:
+        return Accuracy(**dict(self))
+
+
+class RigSide(FluidKeys):
+    saturated: bool = False
+    saturation_temperature: Temperature | None = None
+
+    @property
+    def at_saturation(self) -> bool:
+        return self.saturated or self.saturation_temperature is not None
+
+
+class PlateSide(RigSide):
+    channels: Count | None = None
+
+
+class GeneralSide(RigSide):
+    flow_area: Area | None = None
+    hydraulic_diameter: Length | None = None
+    length: Length | None = None
+    port_diameter: Length | None = None
+
+
+class RigKeys(Section):
+    arrangement: Arrangement = "counterflow"
+    uncertainty: UncertaintyKeys = UncertaintyKeys()
+    balance_tolerance: Share = 0.05
+    side: Literal["hot", "cold"] | None = None
+    method: Literal["equal-flow", "wilson"] | None = None
+    exponent: Annotated[float, Field(gt=0.1, lt=1.3)] | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+
+
+class PlateRigKeys(RigKeys):
+    surface: SurfaceSection
+    plate: PlateKeys
+    plates: Annotated[int, Field(ge=2, le=2000)]
+    hot: PlateSide | None = None
+    cold: PlateSide | None = None
+
+
+class GeneralRigKeys(RigKeys):
+    area: Area | None = None
+    hot: GeneralSide | None = None
+    cold: GeneralSide | None = None

@@ -1,0 +1,123 @@
+"""`corruflow rate` for a plate pack and for a plate-fin core."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from corruflow.design.files.demands import read_streams
+from corruflow.design.files.exchangers import CoreKeys, PackKeys, sides_of
+from corruflow.design.files.streams import fluid_notes, fluid_values
+from corruflow.design.output.plot import Panel, Profile
+from corruflow.design.result import Result
+from corruflow.models.exchangers.exchanger import Exchanger
+from corruflow.models.exchangers.plate_fin_core import PlateFinCore
+from corruflow.models.exchangers.plate_pack import PlatePack
+from corruflow.models.exchangers.rating import Rating, check_laws
+from corruflow.models.exchangers.streams import SIDES
+from corruflow.models.laws.calibrated import Calibrated
+from corruflow.models.properties.substances import ZERO_CELSIUS
+from corruflow.models.ranges import SIDE, Caution, condensed, in_trial
+
+_MOST_UNEVEN = 1.0
+LAWS_ALONE = "± is the laws' uncertainty alone, at 95 %."
+
+
+def rate_plate_pack(keys: PackKeys) -> Result:
+    pack = keys.as_pack()
+    streams, duty = read_streams(keys, sides_of(keys), sizing=False)
+    rating = Rating(pack, streams)
+    shares = [
+        (side, channel, share)
+        for side in SIDES
+        for channel, share in enumerate(rating.solution.first_pass(side), 1)
+    ]
+    panel = Panel(x="channel", y=("flow_over_mean",), by="side", title="Flow from the ports' end")
+    table = pd.DataFrame(shares, columns=["side", "channel", "flow_over_mean"])
+    return replace(result_of(keys, rating, duty), table=table, shown=(), panels=(panel,))
+
+
+def rate_plate_fin_core(keys: CoreKeys) -> Result:
+    core = keys.as_core()
+    streams, duty = read_streams(keys, sides_of(keys), sizing=False)
+    return result_of(keys, Rating(core, streams), duty)
+
+
+def result_of(keys: PackKeys | CoreKeys, rating: Rating, duty: float | None) -> Result:
+    """In a trial only the values are wanted, so their uncertainties are left out."""
+    exchanger, by_side = rating.exchanger, {side: rating.streams[side] for side in SIDES}
+    errors = {} if in_trial() else rating.uncertainties()
+    rating.check_streams(errors)
+    check_laws(exchanger, rating.flow_spans())
+    values: dict[str, Any] = {}
+    if duty:
+        spare = rating.spare_area(duty)
+        values = {"required_duty_W": duty, "margin_percent": None if spare is None else 100 * spare}
+    values |= fluid_values(by_side) | rating.values | fixed_values(exchanger)
+    drops = {
+        name: (side, values[f"{name}_pressure_drop_Pa"]) for name, side in sides_of(keys).items()
+    }
+    curves = {name: (x, y - ZERO_CELSIUS) for name, (x, y) in rating.profiles().items()}
+    return Result(
+        title=title_of(exchanger),
+        values=values,
+        errors=errors,
+        warnings=(*keys.unmet(duty, values, drops), *condensed(uneven_flow(values))),
+        notes=(LAWS_ALONE, *notes_of(rating)),
+        profile=Profile(position="share_of_the_flow_path", curves=curves),
+    )
+
+
+def title_of(exchanger: Exchanger) -> str:
+    if isinstance(exchanger, PlateFinCore):
+        hot, cold = (exchanger.layers[side].count for side in SIDES)
+        title = f"Plate-fin core, {hot} hot and {cold} cold layers in {exchanger.arrangement}"
+    else:
+        assert isinstance(exchanger, PlatePack)
+        surface = exchanger.plate.surface
+        angles = " and ".join(f"{a:g}°" for a in (surface.angle, surface.second_angle) if a)
+        title = f"Plate pack, {exchanger.plates} plates at {angles}"
+    laws = [law for side in SIDES for law in vars(exchanger.channels(side).laws).values()]
+    return f"{title}, calibrated" if any(isinstance(law, Calibrated) for law in laws) else title
+
+
+def fixed_values(exchanger: Exchanger) -> dict[str, Any]:
+    """The values that do not depend on the streams: the laws' names, and a core's layers."""
+    values: dict[str, Any] = {
+        f"{side}_{key}_law": law.name
+        for side in SIDES
+        for key, law in vars(exchanger.channels(side).laws).items()
+    }
+    if isinstance(exchanger, PlateFinCore):
+        values |= {f"{side}_layers": exchanger.layers[side].count for side in SIDES}
+    return values
+
+
+def uneven_flow(values: Mapping[str, Any]) -> Iterator[Caution]:
+    for side in SIDES:
+        if (uneven := values.get(f"{side}_maldistribution", 0)) > _MOST_UNEVEN:
+            text = (
+                f"the first channel gets {np.cosh(min(uneven, 50)):.2g} times the flow of the "
+                "last, and the model of that is rough; use wider ports or more passes"
+            )
+            yield Caution(text, streams=(side,), joint=SIDE)
+
+
+def notes_of(rating: Rating) -> list[str]:
+    notes = [*fluid_notes({side: rating.streams[side] for side in SIDES}), *_law_notes(rating)]
+    if isinstance(rating.exchanger, PlateFinCore):
+        notes.append(
+            "Headers, conduction along the metal and the fins' entrance length are left out."
+        )
+    return list(dict.fromkeys(notes))
+
+
+def _law_notes(rating: Rating) -> Iterator[str]:
+    laws = {side: rating.exchanger.channels(side).laws for side in SIDES}
+    for side, own in laws.items():
+        alike = [rating.point(other) for other in SIDES if laws[other] is own]
+        yield from own.remarks(alike)
+        if rating.streams.isobars[side].liquid:
+            yield own.wall_remark
