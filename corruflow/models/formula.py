@@ -6,6 +6,7 @@ Nothing but arithmetic is ever run, so a fits.json from a stranger is safe to lo
 
 import ast
 import math
+import operator
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
@@ -30,9 +31,9 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
 }
 # Each operator, and its derivatives by its operands a and b. None stands for 1.
 _OPERATORS: dict[type, tuple[Any, Any, Any]] = {
-    ast.Add: (np.add, None, None),
-    ast.Sub: (np.subtract, None, lambda a, b, y: -1.0),
-    ast.Mult: (np.multiply, lambda a, b, y: b, lambda a, b, y: a),
+    ast.Add: (operator.add, None, None),
+    ast.Sub: (operator.sub, None, lambda a, b, y: -1.0),
+    ast.Mult: (operator.mul, lambda a, b, y: b, lambda a, b, y: a),
     ast.Div: (np.divide, lambda a, b, y: 1 / b, lambda a, b, y: -y / b),
     ast.Pow: (np.power, lambda a, b, y: b * y / a, lambda a, b, y: y * np.log(a)),
 }
@@ -197,12 +198,14 @@ def _call(name: str, argument: _Step) -> _Step:
     return step
 
 
-def _operation(operator: type, left: _Step, right: _Step) -> _Step:
-    function, by_left, by_right = _OPERATORS[operator]
+def _operation(kind: type, left: _Step, right: _Step) -> _Step:
+    function, by_left, by_right = _OPERATORS[kind]
 
     def step(known: dict[str, tuple[Any, Slopes]]) -> tuple[Any, Slopes]:
         (a, of_a), (b, of_b) = left(known), right(known)
         y = function(a, b)
+        if not (of_a or of_b):
+            return y, {}
         slopes = _chained(of_a, by_left, a, b, y)
         for name, slope in _chained(of_b, by_right, a, b, y).items():
             slopes[name] = slopes[name] + slope if name in slopes else slope

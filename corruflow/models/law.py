@@ -188,7 +188,7 @@ class Law:
         """
         if quantity == self.quantity:
             return self
-        if not {quantity, self.quantity} <= FRICTION.keys():
+        if not {str(quantity), self.quantity} <= FRICTION.keys():
             raise InputError(f"is {quantity!r}, but {self.name} gives {self.quantity}", "quantity")
         main, where, definitions = self.formula.partition(" where ")
         formula = f"{FRICTION[quantity] / FRICTION[self.quantity]:g} * ({main}){where}{definitions}"

@@ -18,6 +18,8 @@ from pytest import approx
 import corruflow
 from corruflow import InputError
 from corruflow.geometry import Chevron
+from corruflow.inputs.measurements import read_measurements
+from corruflow.models import condensation
 from corruflow.models.laws import Point
 from corruflow.models.laws.fitted import OfAtlas
 
@@ -189,3 +191,18 @@ def test_a_law_of_single_points_is_the_law_of_arrays(quantity):
         reynolds, prandtl = 10 ** rng.uniform(0, 4), 10 ** rng.uniform(0, 2)
         whole = law(Point(plate, np.array([reynolds]), np.array([prandtl]), 0.1))
         assert law(Point(plate, reynolds, prandtl, 0.1)) == approx(whole[0], rel=1e-12)
+
+
+def test_fit_takes_what_run_returns():
+    file = next((ROOT / "tests" / "workflows").rglob("format-1/**/results.csv"))
+    frame = pd.read_csv(file)
+    pd.testing.assert_frame_equal(read_measurements(frame), read_measurements(file))
+    assert corruflow.fit(frame)["rows"] == corruflow.fit(file)["rows"]
+
+
+def test_the_condensation_models_refuse_a_wrong_type(q):
+    for wrong in ("5 mm", [1.0, 2.0], q(5, "mm")):
+        with pytest.raises(InputError, match=r"diameter: is .* one plain number"):
+            condensation.Tubes(diameter=wrong, length=1)
+        with pytest.raises(InputError, match=r"density: is .* one plain number"):
+            condensation.Fluid(density=wrong)

@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import re
+import threading
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
@@ -27,6 +28,8 @@ MAX_COLUMNS = 2_000
 MAX_CELLS = 50_000_000
 _SEPARATORS = "\t;,| "
 _UNSAVED_FORMULA = re.compile(rb"(?:</f>|<f [^<>]*/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
+_ONE_WORKBOOK = threading.Lock()
+"""Threads share the filters of warnings, so only one at a time may change them."""
 
 Cell = str | float
 TableSource = str | os.PathLike[str] | pd.DataFrame
@@ -142,7 +145,10 @@ def _sheets(content: bytes) -> list[Source]:
                 for name in archive.namelist()
                 if "worksheets/" in name
             )
-        with warnings.catch_warnings(action="ignore"):  # about styles, which are not needed
+        with _ONE_WORKBOOK, warnings.catch_warnings():
+            warnings.filterwarnings(
+                "ignore", module="openpyxl"
+            )  # about styles, which are not needed
             sheets = _read_workbook(content, unsaved=unsaved)
     except InputError:
         raise

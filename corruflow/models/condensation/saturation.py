@@ -86,6 +86,7 @@ class FilmFluid(ABC):
     def at_temperature(self, temperature: float) -> Condensate: ...
 
     def _check_temperature(self, temperature: float) -> None:
+        positive(saturation_temperature=temperature)
         low, high = self.temperatures
         if not low <= temperature <= high:
             raise InputError(
@@ -111,6 +112,7 @@ class WorkingFluid(FilmFluid):
         """From saturation to this temperature: the vapour's if it is hotter, else the liquid's."""
 
     def _check_pressure(self, pressure: float) -> None:
+        positive(pressure=pressure)
         low, high = self.pressures
         if not low <= pressure <= high:
             raise InputError(
@@ -132,7 +134,7 @@ class CoolPropFluid(WorkingFluid):
     source = "CoolProp"
 
     def __init__(self, name: str):
-        substance = find_substance(name)
+        substance = find_substance(str(name))
         self.name = substance.name
         if not isinstance(substance, PureFluid):
             raise InputError(f"is {name!r}, which has no vapour; name a pure fluid", "fluid")

@@ -49,7 +49,11 @@ class Fluid:
     def __post_init__(self) -> None:
         for key in ("pressure", *KEYS):
             value = getattr(self, key)
-            if not isinstance(value, Table | Kinematic | None) and not 0 < value < math.inf:
+            if isinstance(value, Table | Kinematic | None):
+                continue
+            if not isinstance(value, int | float | np.number):
+                raise InputError(f"is {value!r:.60}; it must be one plain number, in SI units", key)
+            if not 0 < value < math.inf:
                 raise InputError(f"is {value:g} in SI units; it must be finite and above 0", key)
 
     @cached_property

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corruflow.errors import InputError
+from corruflow.errors import InputError, under
 from corruflow.geometry.surface import Surface
 from corruflow.models.ranges import Limit, warn
+from corruflow.units import magnitude
 
 FRICTION = ("friction_darcy", "friction_fanning")
 HEAT = ("nusselt", "colburn_j")
@@ -154,9 +155,16 @@ class PublishedLaw:
 
 
 def _positive(name: str, given: ArrayLike | None) -> np.ndarray:
-    if hasattr(given, "units") or np.asarray(0 if given is None else given).dtype.kind not in "iuf":
-        raise InputError(f"is {given!r:.60}; it must be a number or an array, in SI units", name)
-    values = np.asarray(np.nan if given is None else given, dtype=float)
+    try:
+        with under(name):
+            plain = magnitude(given, "m" if name == "width" else "")
+        values = np.asarray(np.nan if plain is None else plain, dtype=float)
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise InputError(
+            f"is {given!r:.60}; it must be a number or an array of them", name
+        ) from None
     if not (good := np.isfinite(values) & (values > 0)).all():
         shown = "missing" if given is None else f"{values[~good].flat[0]:g}"
         raise InputError(f"is {shown}; it must be finite and above 0", name)
