@@ -39,6 +39,7 @@ python:
   corruflow.geometry:Surface.crossings: (self, grid, domain)
   corruflow.geometry:Surface.flow_area: ''
   corruflow.geometry:Surface.fluid_volume: ''
+  corruflow.geometry:Surface.metal: (self, fluid, level)
   corruflow.geometry:Surface.mesh: (self, domain, level, *, symmetric=...)
   corruflow.geometry:Surface.mesh_count: (self, domain, level, *, symmetric=...)
   corruflow.geometry:Surface.open_fraction_of_front: ''

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from corruflow.errors import InputError
+from corruflow.errors import InputError, under
 from corruflow.inputs.mapping import read_mapping
 from corruflow.inputs.names import known_keys, shown, suggestion
-from corruflow.inputs.study.values import as_path, under, whole_number
+from corruflow.inputs.study.values import as_path, whole_number
 from corruflow.workflows.slurm_request import Request
 
 _SHIPPED = Path(__file__).parent / "profiles"

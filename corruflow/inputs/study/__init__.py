@@ -7,14 +7,14 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from corruflow.errors import InputError
+from corruflow.errors import InputError, under
 from corruflow.inputs.mapping import read_mapping
 from corruflow.inputs.names import choose, folded, known_keys, shown
 from corruflow.inputs.study.expansion import expand
 from corruflow.inputs.study.sampling import read_sample
 from corruflow.inputs.study.sections import SectionReader
 from corruflow.inputs.study.tables import TableFile, check_measurements
-from corruflow.inputs.study.values import as_path, under, whole_number
+from corruflow.inputs.study.values import as_path, whole_number
 from corruflow.simulation.case import Case
 
 FORMAT = 1

@@ -5,11 +5,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from corruflow.errors import InputError
+from corruflow.errors import InputError, under
 from corruflow.inputs.names import choose, known_keys, shown
 from corruflow.inputs.study.keys import Key
 from corruflow.inputs.study.tables import is_frame, read_profile_table
-from corruflow.inputs.study.values import is_quantity, read_value, under
+from corruflow.inputs.study.values import is_quantity, read_value
 from corruflow.units import convert
 
 MAX_POINTS = 2000

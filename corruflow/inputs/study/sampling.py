@@ -8,10 +8,10 @@ import random
 from dataclasses import dataclass
 from typing import Any
 
-from corruflow.errors import InputError
+from corruflow.errors import InputError, under
 from corruflow.inputs.names import choose, known_keys
 from corruflow.inputs.study.sweeps import MAX_CASES
-from corruflow.inputs.study.values import under, whole_number
+from corruflow.inputs.study.values import whole_number
 
 SAMPLE_KEYS = ("method", "count", "seed")
 METHODS = ("sobol", "latin-hypercube")

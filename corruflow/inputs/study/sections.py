@@ -7,7 +7,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from corruflow.errors import InputError
+from corruflow.errors import InputError, under
 from corruflow.geometry.domains import DOMAINS, Cell
 from corruflow.geometry.keys import Keyed
 from corruflow.geometry.registry import ENTRY_POINT_GROUP, surface_class, surface_kinds
@@ -15,7 +15,7 @@ from corruflow.inputs.names import choose, folded, known_keys, shown
 from corruflow.inputs.study.keys import FLOW, MESH, Key, Keys, keys_of
 from corruflow.inputs.study.profiles import scaled_points
 from corruflow.inputs.study.sweeps import Sweep, as_list, read_sweep
-from corruflow.inputs.study.values import read_value, under
+from corruflow.inputs.study.values import read_value
 
 MAX_PRANDTL_NUMBERS = 100
 

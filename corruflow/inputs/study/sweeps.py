@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from corruflow.errors import InputError
+from corruflow.errors import InputError, under
 from corruflow.inputs.names import choose, known_keys, shown
 from corruflow.inputs.study.keys import Key
 from corruflow.inputs.study.profiles import are_points, read_profile
-from corruflow.inputs.study.values import is_quantity, read_value, under, whole_number
+from corruflow.inputs.study.values import is_quantity, read_value, whole_number
 
 MAX_CASES = 250_000
 RANGE_KEYS = ("from", "to", "count", "spacing")

@@ -1,10 +1,11 @@
 """A commented study file to start from."""
 
+from corruflow.errors import under
 from corruflow.geometry.domains import DOMAINS, Cell
 from corruflow.geometry.registry import surface_class, surface_kinds
 from corruflow.inputs.names import choose
 from corruflow.inputs.study.keys import FLOW, MESH, Key, Keys, keys_of
-from corruflow.inputs.study.values import under, written
+from corruflow.inputs.study.values import written
 
 _COMMENT_COLUMN = 32
 _HEAD = """\

@@ -2,8 +2,6 @@
 
 import math
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from numbers import Real
 from pathlib import Path
 from typing import Any, cast
@@ -21,15 +19,6 @@ _EXAMPLES = {
     "tolerance": "a percentage, such as 2 %",
     "count": "a whole number",
 }
-
-
-@contextmanager
-def under(section: str) -> Iterator[None]:
-    """Prefix `section` to the key of any InputError raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise error.within(None, section) from None
 
 
 def read_value(raw: Any, key: Key) -> Any:
