@@ -169,7 +169,7 @@ def general_law(x: Variables, y: Floats, quantity: str) -> Form:
 def _side_cut(form: Form, x: Variables, quantity: str) -> str:
     """A band over its neighbours of whole rows.
 
-    The starts are those of benchmarks/side-cut in steady flow, and of the atlas's bands above it.
+    The starts are those of benchmarks.side_cut in steady flow, and of the atlas's bands above it.
     """
 
     def fast(name: str, start: float) -> str:

@@ -1,4 +1,4 @@
-"""Whatever a study file accepts, meshes. benchmarks/geometries draws 500 in the same way."""
+"""Whatever a study file accepts, meshes. benchmarks.geometries draws 500 in the same way."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Laws of bands. twelve_bands.csv is from the part `between` of benchmarks/side-cut."""
+"""Laws of bands. twelve_bands.csv is from the part `between` of benchmarks.side_cut."""
 
 from itertools import product
 from pathlib import Path

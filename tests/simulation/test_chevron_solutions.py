@@ -116,7 +116,7 @@ def test_a_trapezoid_is_a_different_channel(out):
 def test_a_trapezoid_s_bar_holds_its_limit(out):
     surface = chevron(45, profile="trapezoid", flat_fraction=0.25)
     row = solved(Case(surface=surface, reynolds=5, resolution="medium"), out)
-    # The limit of the grids of benchmarks/trapezoid. Even cells on the corners give 48.9.
+    # The limit of the grids of benchmarks.trapezoid. Even cells on the corners give 48.9.
     assert abs(row["friction_darcy"] / 46.62 - 1) < row["friction_uncertainty"] < 0.01
 
 

@@ -301,7 +301,7 @@ def test_jobs_are_followed_and_cancelled_where_sbatch_s_variables_send_them(
     bench, site, monkeypatch
 ):
     # Without a database Slurm knows no cluster by name, so here the name leads to the only one.
-    # A command that lacks it sees no jobs. benchmarks/cluster does this with two real clusters.
+    # A command that lacks it sees no jobs. benchmarks.cluster does this with two real clusters.
     bench.wrap("sbatch", "unset SBATCH_CLUSTERS")
     for program in ("squeue", "scancel"):
         drop = 'for a; do shift; [[ $a == --clusters=far ]] || set -- "$@" "$a"; done'

@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
 """Time-resolved flow: its cost, its error bars against finer grids, and the angle study.
 
-    .venv/bin/python benchmarks/operating-range OUT [PART ...]
+    .venv/bin/python -m benchmarks.operating_range OUT [PART ...]
 
 Prints the tables of docs/validation-unsteady.md, and those on time-resolved flow in docs/speed.md.
 Run again on the same OUT, it solves only what is missing. It keeps to one core, so two parts can
@@ -17,10 +16,9 @@ from statistics import median
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from baseline import baseline, solved
-from common import REFERENCES, STUDIES, chevron, command_line, markdown, off, with_error
-
 import corruflow
+from benchmarks.baseline import baseline, solved
+from benchmarks.common import REFERENCES, STUDIES, chevron, command_line, markdown, off, with_error
 from corruflow.geometry.chevron import Chevron
 from corruflow.inputs.study import load_study
 from corruflow.models.cell_law import published_darcy

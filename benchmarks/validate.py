@@ -1,15 +1,13 @@
-#!/usr/bin/env python3
 """Our chevron results beside computed references, measurements and Martin's correlation.
 
-    .venv/bin/python benchmarks/validate OUT [PART ...]
+    .venv/bin/python -m benchmarks.validate OUT [PART ...]
 
 Prints the tables of docs/validation.md. Run again on the same OUT, it solves only what is missing.
 """
 
-from common import REFERENCES, STUDIES, chevron, command_line, markdown, off, with_error
-from scoreboard import scoreboard
-
 import corruflow
+from benchmarks.common import REFERENCES, STUDIES, chevron, command_line, markdown, off, with_error
+from benchmarks.scoreboard import scoreboard
 from corruflow.geometry.chevron import Chevron
 
 FOCKE_POINTS = [(30, 300), (45, 200), (60, 100)]

@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
 """Solver time at a tolerance of 1 %, against the same OpenFOAM with tutorial settings.
 
-    .venv/bin/python benchmarks/speed
+    .venv/bin/python -m benchmarks.speed
 
 The baseline is SIMPLE at 0.7/0.3 from rest, on the whole cell, on the coarsest single grid of our
 own family that is within 1 %; the search for that grid is not charged to it. It is stopped by our
@@ -13,9 +12,9 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from baseline import baseline, limit_of, solved
-from common import REFERENCES, markdown
 
+from benchmarks.baseline import baseline, limit_of, solved
+from benchmarks.common import REFERENCES, markdown
 from corruflow.simulation.case import Case
 
 

@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
 """Isothermal walls, conducting fins and pairs of channels, beside exact values and simple models.
 
-    .venv/bin/python benchmarks/walls OUT
+    .venv/bin/python -m benchmarks.walls OUT
 
 Prints the tables of docs/walls.md. Run again on the same OUT, it solves only what is missing.
 """
@@ -9,9 +8,8 @@ Prints the tables of docs/walls.md. Run again on the same OUT, it solves only wh
 import sys
 from pathlib import Path
 
-from common import chevron, markdown, off, with_error
-
 import corruflow
+from benchmarks.common import chevron, markdown, off, with_error
 from corruflow.geometry.registry import surface_class
 from corruflow.inputs.study import load_study
 from corruflow.models.exchangers.plate_fin_core import Layers

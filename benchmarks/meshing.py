@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
 """Time and memory of meshing a plate, as its area doubles up to that of the EXEL7.
 
-.venv/bin/python benchmarks/meshing
+.venv/bin/python -m benchmarks.meshing
 """
 
 import resource
@@ -9,8 +8,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from common import REFERENCES, markdown
-
+from benchmarks.common import REFERENCES, markdown
 from corruflow.geometry.domains import Plate
 from corruflow.simulation.case import Case
 from corruflow.simulation.meshes import get_mesh

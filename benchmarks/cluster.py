@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
 """Runs that are cancelled, cut off or held back, on Slurm with accounting and not as root.
 
-    sudo .venv/bin/python benchmarks/cluster
+    sudo .venv/bin/python -m benchmarks.cluster
 
 Needs the packages of envs/packages-tests.txt, and slurmdbd and mariadb-server. The user `nobody`
 must be able to read the checkout and to run its Python. Prints the table of docs/clusters.md.
@@ -17,12 +16,10 @@ from pathlib import Path
 
 import pandas as pd
 import yaml
-from common import chevron, markdown
 
+from benchmarks.common import chevron, markdown
 from corruflow.workflows.site import _SHIPPED
-
-sys.path.append(str(Path(__file__).parents[1] / "tests/workflows"))
-from slurm_cluster import two_nodes
+from tests.workflows.slurm_cluster import two_nodes
 
 AS_NOBODY = ["setpriv", "--reuid=nobody", "--regid=nogroup", "--clear-groups"]
 HOLD_ONCE = """#!/bin/bash

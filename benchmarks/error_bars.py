@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
 """Do the stated uncertainties cover the error? Random laminar cells against much finer grids.
 
-    .venv/bin/python benchmarks/error-bars [COUNT]
+    .venv/bin/python -m benchmarks.error_bars [COUNT]
 
 A result is covered if it differs from `resolution: fine` by no more than the two uncertainties.
 """
@@ -13,8 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
-from common import markdown
-
+from benchmarks.common import markdown
 from corruflow.geometry.chevron import Chevron
 from corruflow.simulation.case import Case
 from corruflow.simulation.solve import rows_of, solve_case

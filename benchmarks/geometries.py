@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
 """Draw geometries until 500 are accepted. Each must mesh, and pass our checks and checkMesh.
 
-.venv/bin/python benchmarks/geometries [COUNT [FIRST_SEED]]
+.venv/bin/python -m benchmarks.geometries [COUNT [FIRST_SEED]]
 """
 
 import itertools
@@ -10,12 +9,9 @@ import tempfile
 from collections import Counter, defaultdict
 from pathlib import Path
 
-from common import markdown
-
+from benchmarks.common import markdown
 from corruflow.errors import CaseError, InputError
-
-sys.path.append(str(Path(__file__).parents[1] / "tests/geometry"))
-from drawing import draw, mesh_all
+from tests.geometry.drawing import draw, mesh_all
 
 MOST_CELLS = 60_000
 

@@ -1,17 +1,16 @@
-#!/usr/bin/env python3
 """The order at which the friction factor of trapezoidal plates converges, over five grids.
 
-.venv/bin/python benchmarks/trapezoid
+.venv/bin/python -m benchmarks.trapezoid
 """
 
 import json
 import tempfile
 from pathlib import Path
 
-from common import markdown
 from scipy.optimize import curve_fit
 
 import corruflow
+from benchmarks.common import markdown
 
 PLATES = [(45, 0.25, 5), (55, 0.15, 20)]
 """The angle, the flat fraction and Re."""

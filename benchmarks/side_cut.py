@@ -1,16 +1,15 @@
-#!/usr/bin/env python3
 """What it does to a band that its far side cuts between two rows of contacts.
 
-    .venv/bin/python benchmarks/side-cut OUT [PART ...] [--cores N]
+    .venv/bin/python -m benchmarks.side_cut OUT [PART ...] [--cores N]
 
 Prints the tables of docs/laws.md. Run again on the same OUT, it solves only what is missing.
 """
 
 import numpy as np
 import pandas as pd
-from common import chevron, command_line, markdown
 
 import corruflow
+from benchmarks.common import chevron, command_line, markdown
 
 HALF, WALLS = "wall-and-symmetry", "walls"
 SYMBOLS = {"friction_darcy": "f", "nusselt": "Nu", "mass_transfer_ratio": "Ratio"}

@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Builds of OpenFOAM: that they agree, and what it costs to distrust them and the stored files.
 
 agreement  the demo here and in the conda environment
@@ -19,15 +18,21 @@ from collections import Counter
 from dataclasses import replace
 
 import pandas as pd
-from common import CHECKOUT, CORRUFLOW, REFERENCES, STUDIES, command_line, markdown, release
 
 import corruflow
+from benchmarks.common import (
+    CHECKOUT,
+    CORRUFLOW,
+    REFERENCES,
+    STUDIES,
+    command_line,
+    markdown,
+    release,
+)
 from corruflow import InputError
 from corruflow.simulation.case import Case
 from corruflow.simulation.solve import rows_of, solve_case
-
-sys.path.append(str(CHECKOUT / "tests/geometry"))
-from drawing import draw
+from tests.geometry.drawing import draw
 
 UNCHECKED_RELEASE = "3ec7c1b"
 PROVE = """

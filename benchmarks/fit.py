@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Time `corruflow fit` as a whole process, imports included, on made-up tables of known laws."""
 
 import json

@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
 """Our fin results beside exact values, Kays and London's measurements and a correlation.
 
-    .venv/bin/python benchmarks/validate-fins kays_london.csv OUT [PART ...]
+    .venv/bin/python -m benchmarks.validate_fins kays_london.csv OUT [PART ...]
 
 Prints the tables of docs/validation-fins.md. Run again on the same OUT, it solves only what is
 missing. The table needs the columns surface, kind, plate_spacing_mm, fin_pitch_mm, thickness_mm,
@@ -15,9 +14,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
-from common import command_line, markdown
 
 import corruflow
+from benchmarks.common import command_line, markdown
 from corruflow.geometry.registry import surface_class
 
 DUCTS = {1: 14.22708, 0.5: 15.54806, 0.25: 18.23278, 0.2: 19.0705, 0.125: 20.58464}

@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """What the workflow costs: planning, submissions, disk, and a sweep's time beside its solver's.
 
 Name parts to run only those: planning, submissions, disk, sweep. Nothing is submitted anywhere.
@@ -13,8 +12,8 @@ import time
 from pathlib import Path
 
 import pandas as pd
-from common import CHECKOUT, CORRUFLOW
 
+from benchmarks.common import CHECKOUT, CORRUFLOW
 from corruflow.inputs.study import load_study
 from corruflow.workflows.plan import Plan
 from corruflow.workflows.site import Site

@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
 """Reduce Zaid's coil condenser runs, and hold each U and each flag against the printed table.
 
-    benchmarks/coil coil_condenser_runs.csv
+    .venv/bin/python -m benchmarks.coil coil_condenser_runs.csv
 
 The table needs the columns heater_power_W, water_flow_g_s, T_sat_C, T_water_in_C, T_water_out_C,
 duty_printed_W and U_printed_W_m2K.

@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
 """What the report of a finished run costs, and how that grows with the number of cases.
 
-benchmarks/report OUT
+.venv/bin/python -m benchmarks.report OUT
 """
 
 import resource

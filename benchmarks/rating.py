@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Time `corruflow rate` and `size` as whole commands, and hold their ratios to limits."""
 
 import argparse
@@ -14,8 +13,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from common import markdown
 
+from benchmarks.common import markdown
 from corruflow.inputs.mapping import read_mapping
 
 Comparison = tuple[str, float, str, float, float]

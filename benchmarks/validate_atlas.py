@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
 """The atlas against cases that it has never seen, and against measured plates.
 
-    .venv/bin/python benchmarks/validate-atlas OUT [PART ...]
+    .venv/bin/python -m benchmarks.validate_atlas OUT [PART ...]
 
 Prints the tables of docs/atlas.md. Only `fresh` solves; run again on the same OUT, it solves only
 what is missing.
@@ -11,9 +10,9 @@ import math
 
 import numpy as np
 import pandas as pd
-from common import STUDIES, command_line, markdown
 
 import corruflow
+from benchmarks.common import STUDIES, command_line, markdown
 from corruflow.inputs.mapping import read_mapping
 from corruflow.models.atlas import ATLAS, TABLE
 from corruflow.models.published.scoreboard import PRANDTL, SETS, score_of
