@@ -152,6 +152,12 @@ def verdicts(rows: "pd.DataFrame", quantity: str) -> "pd.Series[str]":
     return own.where(own.isin([OK, IMPRECISE, UNSOUND]) & (status == "unconverged"), of_row)
 
 
+def count_cases(rows: "pd.DataFrame") -> dict[str, int]:
+    """How many cases have each status, each case by the worst of its rows."""
+    worst = rows["status"].map(STATUSES.index).groupby(rows["case"]).max()
+    return {status: int((worst == place).sum()) for place, status in enumerate(STATUSES)}
+
+
 def sound(rows: "pd.DataFrame", quantity: str) -> "pd.DataFrame":
     """The rows whose value of the quantity enters a law."""
     return rows[verdicts(rows, quantity) != UNSOUND]

@@ -21,7 +21,7 @@ from corruflow.workflows.states import duration, progress_of
 _PLAIN_LINE_SECONDS = 30
 _TRUSTED_SECONDS = 10
 """After this long, the pace so far counts for as much as the estimate."""
-_KEPT_SHARE = {"all": 1, "fields": 0.4, "results": 0}
+_KEPT_SHARE = {"all": 1, "fields": 0.3, "results": 0}
 _LEAST_MEGABYTES = 0.01
 
 

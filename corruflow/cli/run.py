@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 import corruflow
-from corruflow.cli.status import counted, print_failures
+from corruflow.cli.status import print_failures, tally
 from corruflow.console import forgiving
+from corruflow.postprocess.quantities import count_cases
 
 
 def run(
@@ -28,7 +29,7 @@ def run(
 ) -> None:
     """Solve a study, and write results.csv, fits.json and report.html."""
     try:
-        corruflow.run(
+        table = corruflow.run(
             study, out=out, cores=cores, profile=profile, dry_run=dry_run, retry_failed=retry_failed
         )
     except KeyboardInterrupt:
@@ -37,10 +38,11 @@ def run(
     if dry_run:
         return
     out = out.expanduser()
-    state = corruflow.status(out)
+    counts = count_cases(table)
     with redirect_stdout(forgiving(sys.stdout)):
-        print_failures(state, out)
-        print(f"{counted(state)}.")
+        if counts["failed"]:  # only then is it worth reading every case again
+            print_failures(corruflow.status(out), out)
+        print(f"{tally(counts)}.")
         print(f"The report is {out / 'report.html'}")
-    if state["counts"]["failed"]:
+    if counts["failed"]:
         raise typer.Exit(1)

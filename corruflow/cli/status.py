@@ -1,4 +1,5 @@
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -28,8 +29,8 @@ def status(
         raise typer.Exit(1)
 
 
-def counted(state: "Status") -> str:
-    return ", ".join(f"{number:,} {name}" for name, number in state["counts"].items() if number)
+def tally(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{number:,} {name}" for name, number in counts.items() if number)
 
 
 def print_failures(state: "Status", out: Path) -> None:
@@ -62,7 +63,7 @@ def _print_cases(state: "Status", out: Path) -> None:
         ending = f"The report is {out / state['report']}"
     else:
         ending = "No run is at work; the same 'corruflow run' goes on from here."
-    print(f"{counted(state)}. {ending}")
+    print(f"{tally(state['counts'])}. {ending}")
 
 
 def _remark(case: "CaseStatus", out: Path) -> str:

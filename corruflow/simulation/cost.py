@@ -29,7 +29,7 @@ _CHANCE_OF_FINER = 0.17
 """That a case takes one grid more than its tolerance foretells."""
 _OFTEN_UNSTABLE = 0.55
 """Of the onset. From here a disturbance usually lasts, and is followed on a second grid."""
-_MEGABYTES_PER_CELL, _DISK_MEGABYTES_PER_CELL = 2.2e-3, 4e-4
+_MEGABYTES_PER_CELL, _DISK_MEGABYTES_PER_CELL = 2.2e-3, 5.5e-4
 
 
 @dataclass(frozen=True)

@@ -125,7 +125,7 @@ def _outcomes(
     if numbers.pop(records.CHECKSUM, None) is None:
         numbers = {}
     if missing := [name for name in names if again or name not in numbers]:
-        if not again:
+        if not (again or UNCACHED in names):
             print("Trying this OpenFOAM on a few tiny cases, once.", file=forgiving(sys.stderr))
         with tempfile.TemporaryDirectory(prefix="corruflow-proof-") as scratch:
             runner = trials.Trials(Path(scratch), meter)

@@ -15,7 +15,7 @@ from corruflow.geometry.registry import surface_from
 from corruflow.geometry.surface import Surface
 from corruflow.models.dimensions import ROWS, rows_of_bands
 from corruflow.postprocess.details import Details, read_details
-from corruflow.postprocess.quantities import NUSSELT, STATUSES, UNCERTAINTIES
+from corruflow.postprocess.quantities import NUSSELT, UNCERTAINTIES, count_cases
 from corruflow.postprocess.report.formatting import RATIO, described, kind_of
 from corruflow.postprocess.table import (
     DIAMETER,
@@ -168,9 +168,7 @@ class Results:
 
     @property
     def counts(self) -> dict[str, int]:
-        """Of cases, each by the worst of its rows."""
-        worst = self.rows["status"].map(STATUSES.index).groupby(self.rows["case"]).max()
-        return {status: int((worst == place).sum()) for place, status in enumerate(STATUSES)}
+        return count_cases(self.rows)
 
     def folder(self, row: Row) -> Path:
         return self.out / "cases" / Path(row["case"]).name
