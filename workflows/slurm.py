@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import psutil
 
+from corruflow.console import counted
 from corruflow.errors import InputError, SetupError
 from corruflow.files import write_text
 from corruflow.workflows.output import WORK
@@ -86,8 +87,7 @@ def describe(jobs: list[Queued]) -> str:
     if not reasons:
         return "" if jobs else "submitting jobs"
     queued, running = reasons.total(), len(jobs) - reasons.total()
-    first = running or queued
-    words = f"{first:,} job{'s' if first > 1 else ''} "
+    words = f"{counted(running or queued, 'job')} "
     words += f"running, {queued:,} queued" if running else "queued"
     why = sorted(reason for reason in reasons if reason != "None")
     return f"{words} ({'; '.join(why)})" if why else words
