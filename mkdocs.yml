@@ -59,6 +59,7 @@ nav:
       - domains.md
       - walls.md
       - fins.md
+      - own-settings.md
       - own-surface.md
   - Laws and design:
       - atlas.md

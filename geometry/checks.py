@@ -11,11 +11,19 @@ from corruflow.geometry.surface import Surface
 
 
 def checked_grid(
-    surface: Surface, domain: Domain, level: int, *, symmetric: bool = False, resolved: bool = False
+    surface: Surface,
+    domain: Domain,
+    level: int,
+    *,
+    symmetric: bool = False,
+    resolved: bool = False,
+    thinning: float = 0,
 ) -> Grid:
     """Mesh the surface and check the grid. Raises CaseError if either step fails."""
     try:
-        if resolved:
+        if thinning:
+            passage = surface.layered_mesh(domain, level, thinning)
+        elif resolved:
             passage = surface.resolved_mesh(domain, level)
         else:
             passage = surface.mesh(domain, level, symmetric=symmetric)

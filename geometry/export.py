@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,16 +13,20 @@ from corruflow.geometry.mesh.grid import Grid
 from corruflow.geometry.mesh.passage import Floats, Indices, Motion, moved, welded, with_images
 from corruflow.geometry.surface import Surface
 
+if TYPE_CHECKING:
+    import meshio
+
 TEMPERATURE = "temperature_difference"
 
 
-def export_mesh(
-    surface: Surface, domain: Domain, level: int, folder: Path, *, resolved: bool = False
-) -> Grid:
-    """Write mesh.msh (with named patches), mesh.vtu and walls.stl, in metres."""
+def export_mesh(surface: Surface, domain: Domain, level: int, folder: Path, **options: Any) -> Grid:
+    """Write mesh.msh (with named patches), mesh.vtu and walls.stl, in metres.
+
+    The options are those of `checked_grid`.
+    """
     import meshio
 
-    grid = checked_grid(surface, domain, level, resolved=resolved)
+    grid = checked_grid(surface, domain, level, **options)
     folder.mkdir(parents=True, exist_ok=True)
     groups = [("fluid", 3, "hexahedron", grid.hexes)]
     groups += [(patch.name, 2, "quad", grid.faces[patch.faces]) for patch in grid.patches]
@@ -33,21 +38,31 @@ def export_mesh(
         field_data={name: np.array([tag, dim]) for tag, (name, dim, *_) in enumerate(groups, 1)},
     )
     meshio.write(folder / "mesh.msh", named, "gmsh22", binary=False)  # what gmshToFoam reads
-    export_fields(grid, {}, folder / "mesh.vtu")
+    write_vtu(volume_mesh(grid, {}), folder / "mesh.vtu")
     triangles = grid.faces[grid.faces_of("wall", "edge")][:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
     walls = meshio.Mesh(grid.points, [("triangle", triangles)])
     meshio.write(folder / "walls.stl", walls, binary=True)
     return grid
 
 
-def export_fields(grid: Grid, fields: Mapping[str, Floats], path: Path) -> None:
-    """Write cell values as VTK, with a symmetric part unfolded into the whole cell."""
-    _write("hexahedron", *_unfolded(grid, grid.hexes, fields), path)
+def volume_mesh(grid: Grid, fields: Mapping[str, Floats]) -> "meshio.Mesh":
+    """The cells with their values, and with a symmetric part unfolded into the whole cell."""
+    return _mesh("hexahedron", *_unfolded(grid, grid.hexes, fields))
 
 
-def export_walls(grid: Grid, fields: Mapping[str, Floats], path: Path) -> None:
+def wall_mesh(grid: Grid, fields: Mapping[str, Floats]) -> "meshio.Mesh":
     """The same for values on the faces of the heated walls."""
-    _write("quad", *_unfolded(grid, grid.faces[grid.faces_of("wall")], fields), path)
+    return _mesh("quad", *_unfolded(grid, grid.faces[grid.faces_of("wall")], fields))
+
+
+def write_vtu(mesh: "meshio.Mesh", path: Path) -> None:
+    import meshio
+
+    single = {name: [each[0].astype(np.float32)] for name, each in mesh.cell_data.items()}
+    with replacing(path) as scratch:
+        meshio.Mesh(mesh.points, mesh.cells, cell_data=single).write(
+            scratch, "vtu", compression=None
+        )
 
 
 def export_regions(
@@ -68,7 +83,7 @@ def export_regions(
     cells = np.concatenate([part[1] + start for part, start in zip(parts, starts, strict=False)])
     fields = {name: np.concatenate([part[2][name] for part in parts]) for name in parts[0][2]}
     path.parent.mkdir(parents=True, exist_ok=True)
-    _write("hexahedron", points, cells, fields, path)
+    write_vtu(_mesh("hexahedron", points, cells, fields), path)
 
 
 def _unfolded(
@@ -82,15 +97,10 @@ def _unfolded(
     return points, cells, dict(fields)
 
 
-def _write(
-    shape: str, points: Floats, cells: Indices, fields: Mapping[str, Floats], path: Path
-) -> None:
+def _mesh(
+    shape: str, points: Floats, cells: Indices, fields: Mapping[str, Floats]
+) -> "meshio.Mesh":
     import meshio
 
-    mesh = meshio.Mesh(
-        points,
-        [(shape, cells.astype(np.int32))],
-        cell_data={name: [value.astype(np.float32)] for name, value in fields.items()},
-    )
-    with replacing(path) as scratch:
-        meshio.write(scratch, mesh, "vtu", compression=None)
+    values = {name: [np.asarray(value, float)] for name, value in fields.items()}
+    return meshio.Mesh(points, [(shape, cells.astype(np.int32))], cell_data=values)

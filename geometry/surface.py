@@ -37,6 +37,12 @@ class Surface(Keyed, ABC):
     has_crossed_furrows: ClassVar[bool] = False
     """Whether it is a `Chevron`'s kind of passage, with Darcy's f and a law in cell variables."""
 
+    makes_eddies: ClassVar[bool] = False
+    """Whether its shape stirs the whole passage, where in a duct only the walls' shear does.
+
+    Time-resolved flow then takes longer steps, and at a high Re thinner layers at the walls.
+    """
+
     @property
     @abstractmethod
     def period(self) -> float:
@@ -186,6 +192,10 @@ class Surface(Keyed, ABC):
     def resolved_mesh(self, domain: Domain, level: int) -> "Passage":
         """Mesh a domain for time-resolved flow, whose cells may need another grading."""
         return self.mesh(domain, level)
+
+    def layered_mesh(self, domain: Domain, level: int, thinning: float) -> "Passage":
+        """Like `resolved_mesh`, with `thinning` added to the strength of `clustered` layers."""
+        return self.resolved_mesh(domain, level)
 
     def resolved_version(self, domain: Domain) -> int:
         """Raise it with a change of `resolved_mesh` that moves this domain's results alone."""

@@ -83,23 +83,31 @@ def bound(
 
 
 def extrapolate_rising(
-    levels: Sequence[int], values: Sequence[float], noise: Sequence[float], least: float
+    levels: Sequence[int],
+    values: Sequence[float],
+    noise: Sequence[float],
+    least: float,
+    modelled: float = 0,
 ) -> Estimate:
     """Time averages that rise at first order, as heat transfer does when more eddies are resolved.
 
     `least` is the least error, as a share of the value. A fall is noise or a coarse grid's
-    wiggles, and is not carried on.
+    wiggles, and is not carried on. Nor is the share of a rise that a model has `modelled` already.
 
     >>> found = extrapolate_rising([4, 6], [54.0, 60.0], [0, 0], least=0.05)
     >>> found.value, round(found.error, 9)
     (72.0, 7.2)
+    >>> found = extrapolate_rising([4, 6], [54.0, 60.0], [0, 0], least=0.05, modelled=1)
+    >>> found.value, round(found.error, 9)
+    (60.0, 12.0)
     """
     if len(values) < 2 or values[-1] <= values[-2]:
-        return bound(levels, values, noise, _FALLING * least * values[-1])
+        widening = _FALLING + (1 - _FALLING) * modelled
+        return bound(levels, values, noise, widening * least * values[-1])
     gain = 1 / (levels[-1] / levels[-2] - 1)
-    correction = gain * (values[-1] - values[-2])
-    value = values[-1] + correction
-    index = max(_SHARE_OF_FIRST_ORDER * correction, least * value)
+    rest = gain * (values[-1] - values[-2])
+    value, gain = values[-1] + (1 - modelled) * rest, (1 - modelled) * gain
+    index = max(max(_SHARE_OF_FIRST_ORDER, modelled) * rest, least * value)
     return Estimate(value, math.hypot(index, (1 + gain) * noise[-1], gain * noise[-2]), "averaged")
 
 

@@ -1,4 +1,4 @@
-"""How fast a tracer that enters over half the inlet mixes, and how long the fluid stays."""
+"""How fast a tracer that enters over a part of the inlet mixes, and how long the fluid stays."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +15,8 @@ from corruflow.solver.physics import TRACER
 from corruflow.solver.state import State
 
 MIXED = 0.95
+MOST_NUMERICAL_SHARE = 0.5
+"""Where the grid does more of the mixing than this, the index is not ok."""
 _UNMEASURABLE = 1e-3
 """Below this share of the inlet's unevenness, what is left is the solver's own error."""
 
@@ -40,6 +42,7 @@ class MixingMonitor:
             q.TRACER_BALANCE: float(
                 rate * self.monitor.port_mean(state, TRACER, "outlet") / brought
             ),
+            q.TRACER_SHARE: float(-flux[inlet] @ entering / rate),
             q.TRACER_OVERSHOOT: float(max(tracer.max() - 1, -tracer.min(), 0)),
         }
 

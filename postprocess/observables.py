@@ -18,7 +18,7 @@ from corruflow.solver.conditions import wall_temperature
 from corruflow.solver.physics import Flow, temperature
 from corruflow.solver.state import State
 
-WALL_SHEAR = "wall_shear"
+WALL_SHEAR, WALL_SHEAR_VECTOR = "wall_shear", "wall_shear_vector"
 
 
 def local_nusselt(prandtl: float) -> str:
@@ -29,6 +29,11 @@ def local_nusselt(prandtl: float) -> str:
 def flux_of(state: State) -> Floats:
     assert state.flux is not None, "only a solved state is measured"
     return state.flux
+
+
+def _sliding(velocities: Floats, normals: Floats) -> Floats:
+    """The part of each velocity that runs along its wall."""
+    return np.asarray(velocities - normals * (velocities * normals).sum(axis=1, keepdims=True))
 
 
 @dataclass(frozen=True)
@@ -76,8 +81,10 @@ class Monitor:
         """On each heated face: the shear as a Darcy factor, 8 τ / (ρ U²), and each local Nu."""
         grid, (walls, _, wall_values, _) = self.grid, self._walls
         normals, distances = grid.wall_offsets(walls)
-        sliding = np.linalg.norm(np.cross(state.cells["U"][grid.owner[walls]], normals), axis=1)
-        maps = {WALL_SHEAR: 8 * self.flow.viscosity * sliding / distances}
+        rates = _sliding(state.cells["U"][grid.owner[walls]], normals) / distances[:, None]
+        viscosities = self.flow.viscosity_at(np.linalg.norm(rates, axis=1, keepdims=True))
+        shear = 8 * viscosities * rates
+        maps = {WALL_SHEAR: np.linalg.norm(shear, axis=1), WALL_SHEAR_VECTOR: shear}
         for prandtl in prandtl_numbers:
             if (name := temperature(prandtl)) in state.cells:
                 slopes = (wall_values - state.cells[name][grid.owner[walls]]) / distances
@@ -123,16 +130,17 @@ class Monitor:
 
     def _force_on_walls(self, state: State) -> float:
         """Along the flow, over the density: each wall cell's pressure, and its shear."""
-        cells, facing, conductances = self._solid_faces
-        shear = self.flow.viscosity * conductances @ state.cells["U"][cells, 0]
-        return float(facing @ state.cells["p"][cells] + shear)
+        cells, areas, normals, distances = self._solid_faces
+        velocities = state.cells["U"][cells]
+        rates = np.linalg.norm(_sliding(velocities, normals), axis=1) / distances
+        shear = self.flow.viscosity_at(rates) * velocities[:, 0] / distances
+        return float(areas @ (normals[:, 0] * state.cells["p"][cells] + shear))
 
     @cached_property
-    def _solid_faces(self) -> tuple[Indices, Floats, Floats]:
-        """Their cells, their areas as seen along the flow, and each area over its distance."""
+    def _solid_faces(self) -> tuple[Indices, Floats, Floats, Floats]:
+        """Their cells, their areas, their normals, and their distances from the cells' centres."""
         grid, faces = self.grid, self.grid.faces_of("wall", "edge")
-        conductances = grid.sizes(faces) / grid.wall_offsets(faces)[1]
-        return grid.owner[faces], grid.face_areas[faces, 0], conductances
+        return grid.owner[faces], grid.sizes(faces), *grid.wall_offsets(faces)
 
     @cached_property
     def _heated_volumes(self) -> Floats:

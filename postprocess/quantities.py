@@ -102,11 +102,15 @@ MIXING_INDEX = Quantity("mixing_index", measure="absolute", settling=1)
 MIXING_RATE, DIFFUSED_SHARE = Quantity("mixing_rate"), Quantity("diffused_share")
 TRACER_BALANCE = Quantity("tracer_balance", settling=1, imbalance=(1e-3, 0))
 TRACER_OVERSHOOT = Quantity("tracer_overshoot", settles_below=1e-4)
+TRACER_SHARE = Quantity("tracer_share")
 WASHED_OUT = Quantity("washout")
 
 _BY_COLUMN = {name: each for each in (FRICTION, NUSSELT, RATIO) for name in each.law_columns}
 UNCERTAINTIES = {name: each.uncertainty_column for name, each in _BY_COLUMN.items()}
 VERDICTS = {name: each.verdict_column for name, each in _BY_COLUMN.items()}
+
+POWER_LAW, SETTINGS = "power_law_index", "settings"
+"""The columns of a fluid's index n, and of the name of a study's own OpenFOAM entries."""
 
 STATUSES = ("ok", "unconverged", "failed")
 """Of a row, from the best to the worst."""

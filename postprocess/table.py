@@ -18,10 +18,10 @@ AFTER_DIMENSIONS = (
     *(*q.FRICTION.law_columns, q.FRICTION.uncertainty_column),
     *(q.RATIO.column, "structure", *q.NUSSELT.law_columns, "cells", "solver_seconds"),
 )
-TEXTS = (*BEFORE_DIMENSIONS, "model", "status", "structure", "note")
+TEXTS = (*BEFORE_DIMENSIONS, "model", "status", "structure", "note", q.SETTINGS)
 _FURTHER = (
     *("note", "series", "resolution", "tolerance", "wall", "conductivity_ratio", "schmidt"),
-    *("tracer", "grid_convergence_index", "meshed_length_m"),
+    *("tracer", "grid_convergence_index", "meshed_length_m", q.POWER_LAW, q.SETTINGS),
     *("energy_imbalance", "momentum_imbalance", "tracer_imbalance"),
     *("first_mass_transfer_ratio", "second_mass_transfer_ratio"),
     *("overall_nusselt", "overall_nusselt_uncertainty", "overall_nusselt_in_series"),
@@ -53,11 +53,11 @@ def read_results(out: Path) -> pd.DataFrame:
         raise InputError("is not a table of results as a run writes it", file=file)
     declared = (dimension_columns(kind) for kind in rows["kind"].dropna().unique())
     choices = {name for units in declared for name, unit in units.items() if unit is None}
-    for name in rows.columns.difference([*TEXTS]):
-        if name in choices:
-            # An apostrophe keeps a spreadsheet from running a choice such as +45 as a formula.
-            rows[name] = rows[name].str.replace(r"^'(?=[=+@-])", "", regex=True)
-            continue
+    texts = choices | {q.SETTINGS}
+    for name in texts.intersection(rows.columns):
+        # An apostrophe keeps a spreadsheet from running a choice such as +45 as a formula.
+        rows[name] = rows[name].str.replace(r"^'(?=[=+@-])", "", regex=True)
+    for name in rows.columns.difference([*TEXTS, *texts]):
         for number in (int, float):  # the parser of read_csv may miss a float's last digit
             with suppress(ValueError, TypeError, OverflowError):
                 rows[name] = rows[name].astype(number)

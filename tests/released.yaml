@@ -13,6 +13,7 @@ python:
   corruflow:fit: (table)
   corruflow:init: (kind)
   corruflow:load_law: (path, name=..., *, quantity=...)
+  corruflow:measure: (out, function)
   corruflow:mesh: (study, *, out)
   corruflow:published_law: (name)
   corruflow:published_laws: (surface=...)
@@ -225,8 +226,9 @@ flags:
   rate: [--json, --plot, --points, --report, --table, --units]
   size: [--json, --plot, --report, --table, --units, --verify]
 study keys:
-  study: [surface, domain, flow, mesh, sample, title, keep, ranks, measurements, format]
-  flow: [reynolds, prandtl, model, schmidt, tracer, max_passes, wall, conductivity_ratio]
+  study: [surface, domain, flow, mesh, sample, title, keep, ranks, measurements, format, openfoam]
+  flow: [reynolds, prandtl, model, schmidt, tracer, max_passes, wall, conductivity_ratio, tracer_share,
+    power_law_index]
   mesh: [tolerance, resolution, unsteady_tolerance, max_cells]
   chevron: [angle, depth, pitch, contact_diameter, profile, flat_fraction, enlargement_factor,
     second_angle]

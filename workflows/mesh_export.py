@@ -73,12 +73,12 @@ def _export(case: Case, level: int, folder: Path) -> None:
     """Export one geometry. Its files are moved in once all are whole; a user's own files stay."""
     from corruflow.geometry.export import export_mesh
     from corruflow.postprocess.pictures import surface_picture
-    from corruflow.simulation.meshes import write_mesh_case
+    from corruflow.simulation.meshes import mesh_options, write_mesh_case
 
     scratch = folder.with_name(".unfinished")
     try:
-        resolved = case.flow_model == "resolved"
-        grid = export_mesh(case.surface, case.domain, level, scratch, resolved=resolved)
+        options = mesh_options(case, case.flow_model) | {"symmetric": False}
+        grid = export_mesh(case.surface, case.domain, level, scratch, **options)
         write_mesh_case(grid, scratch / "openfoam")
         (scratch / "openfoam/case.foam").touch()
         (scratch / "README.txt").write_text(_README)

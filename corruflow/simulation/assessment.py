@@ -9,7 +9,7 @@ from corruflow.geometry.domains import Cell, Pair
 from corruflow.postprocess import quantities as q
 from corruflow.postprocess.details import Details
 from corruflow.postprocess.grid_convergence import Estimate
-from corruflow.postprocess.mixing import MIXED
+from corruflow.postprocess.mixing import MIXED, MOST_NUMERICAL_SHARE
 from corruflow.simulation.case import LEAST_PECLET, Case, Heating, Row
 from corruflow.simulation.series import GridSeries
 from corruflow.solver.physics import RANS_MODELS, temperature
@@ -156,6 +156,7 @@ def assess_mixing(flow: GridSeries, series: GridSeries, washout: GridSeries) -> 
     found.columns = {
         q.MIXING_INDEX.column: numbers[q.MIXING_INDEX],
         q.MIXING_INDEX.uncertainty_column: index and math.hypot(index, noise[q.MIXING_INDEX]),
+        q.TRACER_SHARE.column: series.case.tracer_share or numbers.get(q.TRACER_SHARE),
         "mixing_length_m": length,
         "mixing_pressure_drop": flow.estimate(q.FRICTION).value * length / diameter,
         "numerical_mixing_share": numerical,
@@ -163,10 +164,10 @@ def assess_mixing(flow: GridSeries, series: GridSeries, washout: GridSeries) -> 
     faults: list[str] = []
     if numbers[q.MIXING_INDEX] < MIXED:
         found.remarks.append("the mixing length is extrapolated beyond the outlet")
-    if numerical > 0.5:
-        (found.remarks if series.case.resolution else faults).append(
-            f"numerical diffusion dominates the mixing ({numerical:.0%} of it): the real "
-            "mixing index is lower, and the real mixing length longer"
+    if numerical > MOST_NUMERICAL_SHARE:
+        faults.append(
+            f"numerical diffusion dominates the mixing ({numerical:.0%} of it): the real mixing "
+            "index is lower, and the real mixing length longer"
         )
     if not series.finest.settled and series.model != "resolved":
         faults.append("the tracer did not settle")
@@ -216,9 +217,10 @@ def _assess_ratio(series: GridSeries) -> Assessment:
 
 def _assess_model(series: GridSeries) -> Assessment:
     case, found = series.case, Assessment()
-    onset = case.surface.unsteady_reynolds
+    onset = case.onset
     far_above_onset = case.reynolds > max(onset, min(2 * onset, _DUCT_TRANSITION))
-    remedy = "a steady solution can be far off: use model auto or resolved"
+    remedy = "a steady solution can be far off"
+    remedy += ": use model auto or resolved" if case.is_newtonian else ": lower Re"
     if series.model in RANS_MODELS:
         found.remarks.append(
             f"quick estimate by {series.model}: the uncertainty leaves out the model's own error, "

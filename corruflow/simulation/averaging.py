@@ -13,6 +13,7 @@ from corruflow.simulation.runner import Runner
 from corruflow.simulation.runs import FLOW, RunResult
 from corruflow.simulation.stopping import AveragingRule, check_stable, unsteadiness
 from corruflow.solver import dictionaries
+from corruflow.solver.own_entries import EntryRejected
 from corruflow.solver.process import Meter
 from corruflow.solver.state import State
 
@@ -23,7 +24,7 @@ _BIAS_OF_WARMING = 0.15
 def average_flow(runner: Runner, first: State) -> RunResult:
     """Follow the flow in time until its mean friction is known as well as the grid allows."""
     case, level, meter = runner.case, runner.mesh.level, Meter()
-    rule, expected = AveragingRule(case, level), cost.expected_passes(case)
+    rule, expected = AveragingRule(case, level), cost.expected_passes(case, level)
 
     def enough(history: History) -> bool:
         passes = history.times[-1] / case.flow_through_time
@@ -53,6 +54,10 @@ def follow_in_time(
     """March a time-resolved flow, and again with safer settings if it blows up."""
     grid = runner.grid
     step, interval = float(np.cbrt(grid.volumes.min())) / 20, 4 * runner.mesh.level
+    # Whether a disturbance dies away is a fine matter, which keeps the short steps.
+    makes_eddies = runner.case.surface.makes_eddies and run == FLOW
+    if makes_eddies:
+        interval = 3 * runner.mesh.level
 
     def checked(history: History) -> bool:
         check_stable(history)
@@ -67,9 +72,12 @@ def follow_in_time(
             interval,
             safe=attempt > 0,
             sharp_edges=runner.case.surface.sharp_edges,
+            makes_eddies=makes_eddies,
         )
         try:
             return runner.march(run, files, first, checked, meter, attempt)
+        except EntryRejected:
+            raise
         except CaseError as error:
             cause = error.cause
     raise CaseError(cause, runner.foam_case(run, meter).log(files))

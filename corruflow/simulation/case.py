@@ -13,15 +13,20 @@ from corruflow.geometry.domains import DOMAINS, Cell, Domain
 from corruflow.geometry.keys import Keyed
 from corruflow.geometry.registry import surface_from
 from corruflow.geometry.surface import Surface
+from corruflow.postprocess.quantities import POWER_LAW, SETTINGS
 from corruflow.solver.physics import temperature
 
 NUMERICS_VERSION = 1
 """Raise it with any change to meshes, solver settings or stopping rules that moves all results."""
 RESOLVED_VERSION = 2
 """Raise this one instead if only time-resolved results move."""
+EDDIES_VERSION = 1
+"""Or this one, if only those of the surfaces that make their own eddies do."""
 STEADY_TOLERANCE, RESOLVED_TOLERANCE = 0.02, 0.1
 LEAST_PECLET = 0.5
 """Below it, a developed Nu with H1 walls has reached its limit, and is solved at this Re Pr."""
+_USUAL_SHEAR_RATE = 12
+"""In U / Dh: that at the walls of a plane channel."""
 
 MODELS = ("auto", "laminar", "resolved", "k-omega-sst", "realizable-k-epsilon")
 RESOLUTIONS = ("coarse", "medium", "fine")
@@ -58,6 +63,14 @@ class Heating(NamedTuple):
         return {"prandtl": self.prandtl} if self.is_plain else self._asdict()
 
 
+class Settings(NamedTuple):
+    """A study's own entries for the flow's dictionaries."""
+
+    name: str
+    text: str | None
+    """The entries of each file as JSON, which can be hashed. None if there are none."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Case:
     surface: Surface
@@ -79,13 +92,34 @@ class Case:
     """The largest grid that may be solved. Without it, a default that suits the model."""
     max_passes: int = 200
     """The averaging budget of a time-resolved grid, in times that the flow passes one period."""
+    tracer_share: float | None = None
+    """Of the flow. Without it, half of the inlet's area carries the tracer."""
+    power_law_index: float | None = None
+    openfoam: Settings | None = None
+
+    @property
+    def is_newtonian(self) -> bool:
+        return self.power_law_index in (None, 1)
+
+    @property
+    def onset(self) -> float:
+        """The Reynolds number above which a steady solution is not trusted.
+
+        A power-law fluid turns unsteady where a Newtonian one of its apparent viscosity does.
+        """
+        thinning = _USUAL_SHEAR_RATE ** ((self.power_law_index or 1) - 1)
+        return float(self.surface.unsteady_reynolds * thinning)
+
+    @cached_property
+    def own_entries(self) -> dict[str, dict[str, Any]]:
+        return dict(json.loads((self.openfoam and self.openfoam.text) or "{}"))
 
     @property
     def flow_model(self) -> str:
         """The model that the case starts with: `auto` is settled here."""
         if self.model != "auto":
             return self.model
-        return "laminar" if self.reynolds <= self.surface.unsteady_reynolds else "resolved"
+        return "laminar" if self.reynolds <= self.onset else "resolved"
 
     @property
     def heatings(self) -> list[Heating]:
@@ -115,12 +149,15 @@ class Case:
 
     def to_json(self) -> dict[str, Any]:
         content = {item.name: getattr(self, item.name) for item in fields(self)}
+        content["openfoam"] = self.openfoam and {"name": self.openfoam.name, **self.own_entries}
         return content | {"surface": self.surface.values(), "domain": self.domain.values()}
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Case":
         values = dict(content)
         values.update({key: tuple(content[key]) for key in HEAT_KEYS if key in content})
+        if files := dict(values.get("openfoam") or {}):
+            values["openfoam"] = Settings(files.pop("name"), json.dumps(files) if files else None)
         surface, domain = surface_from(values.pop("surface")), dict(values.pop("domain"))
         return cls(surface=surface, domain=DOMAINS[domain.pop("kind")](**domain), **values)
 
@@ -133,8 +170,12 @@ class Case:
     def name(self) -> str:
         content = {key: value for key, value in self.to_json().items() if key not in HEAT_KEYS}
         content["tolerance"] = self.tolerance_of(self.flow_model)
+        content["openfoam"] = self.openfoam and self.openfoam.text
+        if self.is_newtonian:
+            del content["power_law_index"]
         if self.flow_model == "resolved":
             content["resolved_version"] = RESOLVED_VERSION
+            content["eddies_version"] = EDDIES_VERSION if self.surface.makes_eddies else None
             content["resolved_mesh"] = self.surface.resolved_version(self.domain) or None
         return f"{self._geometry_label}_re{self.reynolds:.4g}_{self._digest(content)}".replace(
             "+", ""
@@ -151,6 +192,11 @@ class Case:
         rows = self.surface.rows_in(self.domain)
         return self.surface.columns() | self.domain.columns() | ({"rows": rows} if rows else {})
 
+    def labels(self) -> dict[str, Any]:
+        """The columns in which two cases of one name may differ. A stored row is read with them."""
+        labels = {POWER_LAW: self.power_law_index, SETTINGS: self.openfoam and self.openfoam.name}
+        return {name: value for name, value in labels.items() if value is not None}
+
     def columns(self) -> dict[str, Any]:
         """The columns of results.csv that are known before solving."""
         return {
@@ -163,6 +209,7 @@ class Case:
             "resolution": self.resolution,
             "tolerance": None if self.resolution else self.tolerance_of(self.flow_model),
             **({"schmidt": self.schmidt, "tracer": self.tracer} if self.schmidt else {}),
+            **self.labels(),
             "hydraulic_diameter_m": self.surface.reference_diameter,
         }
 

@@ -1,7 +1,9 @@
 """Which grids a case may use, and what it will cost. Nothing here meshes or solves."""
 
 import math
+import time
 from dataclasses import dataclass, replace
+from functools import cache
 
 from corruflow.errors import InputError
 from corruflow.geometry.domains import Cell
@@ -21,7 +23,13 @@ _FEWEST_PASSES, _FEWEST_PASSES_OF_CELL, _FEWEST_TURNOVERS = 12, 24, 6
 _START_SECONDS = 0.09
 _SECONDS_PER_CELL_ITERATION = 0.55e-6
 _SECONDS_PER_CELL_STEP = 1.3e-6
-_STEPS_PER_SPACING = 2.8
+_STEPS_PER_SPACING, _LONG_STEPS_PER_SPACING = 2.8, 1.35
+_FASTEST_ANGLE = 58
+"""Above it, the flow past the contacts is so fast that it shortens the steps."""
+_NOISE_OF_ONE_PASS = 0.3
+"""Of f in one cell of a surface that makes its own eddies. It falls with each further cell."""
+_SHARE_OF_GRID_ERROR, _MOST_NOISE = 0.5, 0.05
+_YARDSTICK_SECONDS = 0.004
 _USUAL_NOISE = 0.4
 _STEEP_ANGLE, _ERROR_OF_STEEP = 62, 0.9
 """On such plates an unsteady f rises at first order, and is uncertain by this over the level."""
@@ -74,13 +82,16 @@ def fewest_grids(model: str) -> int:
 
 def is_near_onset(case: Case) -> bool:
     """Whether a steady flow may be unstable: the onset is only an estimate."""
-    return case.surface.unsteady_reynolds / 3 < case.reynolds <= case.surface.unsteady_reynolds
+    return case.onset / 3 < case.reynolds <= case.onset
 
 
 def disturbed_case(case: Case) -> Case:
-    """The flow alone. One with an inlet would take long to flush, so its cell stands in for it."""
+    """The flow alone, with corruflow's own schemes, since others may damp the disturbance.
+
+    A domain with an inlet would take long to flush, so its cell stands in for it.
+    """
     domain = case.domain if case.domain.periodic else Cell()
-    return replace(case, domain=domain, prandtl=(), schmidt=None)
+    return replace(case, domain=domain, prandtl=(), schmidt=None, openfoam=None)
 
 
 def _fixed_levels(case: Case) -> tuple[int, ...]:
@@ -148,15 +159,29 @@ def level_seconds(case: Case, level: int, model: str) -> float:
     scalars = sum(1 if each.is_plain else 3 for each in case.heatings)
     scalars += 3 if case.schmidt else 0
     if model == "resolved":
-        steps = expected_passes(case) * case.flow_through_time / _time_step(case, level)
-        return steps * cells * _SECONDS_PER_CELL_STEP * (1 + 0.2 * scalars)
+        passes, step = expected_passes(case, level), _time_step(case, level)
+        return _marching_seconds(case, level, passes, step) * (1 + 0.2 * scalars)
     work = (
         expected_iterations(case, model) * cells * _SECONDS_PER_CELL_ITERATION * (1 + 0.2 * scalars)
     )
     return _START_SECONDS * (1 + scalars) + work
 
 
+def _marching_seconds(case: Case, level: int, passes: float, step: float) -> float:
+    steps = passes * case.flow_through_time / step
+    return steps * cell_count(case, level, "resolved") * _SECONDS_PER_CELL_STEP
+
+
 def _time_step(case: Case, level: int) -> float:
+    if case.surface.makes_eddies:
+        angles = case.surface.mean_furrow_angle, _FASTEST_ANGLE
+        slope, fastest = (math.tan(math.radians(angle)) for angle in angles)
+        steps = _LONG_STEPS_PER_SPACING * max(slope / fastest, 1) * (3 if case.schmidt else 1)
+        return resolution.spacing(case, level) / steps
+    return _short_step(case, level)
+
+
+def _short_step(case: Case, level: int) -> float:
     flow = Flow(reynolds=case.reynolds, diameter=case.surface.reference_diameter, model="resolved")
     return min(resolution.spacing(case, level) / _STEPS_PER_SPACING, flow.longest_step)
 
@@ -185,16 +210,43 @@ def fewest_passes(case: Case, friction: float) -> float:
     )
 
 
-def expected_passes(case: Case) -> float:
-    return min(1.2 * fewest_passes(case, 1), case.max_passes + flushing_passes(case))
+def wanted_noise(case: Case, level: int) -> float:
+    """The relative statistical error of f at which an average is long enough for its grid."""
+    return min(_SHARE_OF_GRID_ERROR * resolution.least_error(case, level), _MOST_NOISE)
+
+
+def expected_passes(case: Case, level: int) -> float:
+    passes = 1.2 * fewest_passes(case, 1)
+    if case.surface.makes_eddies and resolution.counts(case, level):
+        noise = _NOISE_OF_ONE_PASS / math.prod(case.surface.repeats(case.domain)) ** 0.6
+        passes = max(passes, (noise / wanted_noise(case, level)) ** 2)
+    return min(passes, case.max_passes + flushing_passes(case))
+
+
+@cache
+def slowness() -> float:
+    """How many times as long as the estimates say a solver takes on this machine.
+
+    Servers differ threefold, and a short sum in Python differs about as much as OpenFOAM does.
+    """
+    spent = []
+    for _ in range(5):
+        began = time.thread_time()
+        sum(range(300_000))
+        spent.append(time.thread_time() - began)
+    return min(max(min(spent) / _YARDSTICK_SECONDS, 0.3), 10)
 
 
 def _disturbance_seconds(case: Case) -> float:
     if case.flow_model != "laminar" or not is_near_onset(case):
         return 0
     alone = disturbed_case(case)
-    first, second = (level_seconds(alone, level, "resolved") for level in DISTURBED_LEVELS)
-    lasts = case.reynolds > _OFTEN_UNSTABLE * case.surface.unsteady_reynolds
+    passes = 1.2 * fewest_passes(alone, 1)
+    first, second = (
+        _marching_seconds(alone, level, passes, _short_step(alone, level))
+        for level in DISTURBED_LEVELS
+    )
+    lasts = case.reynolds > _OFTEN_UNSTABLE * case.onset
     return first + second / 2 if lasts else first / 3
 
 

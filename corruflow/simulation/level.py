@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from corruflow.errors import CaseError
+from corruflow.geometry.export import volume_mesh, wall_mesh
 from corruflow.postprocess import quantities as q
 from corruflow.simulation import averaging, steady
 from corruflow.simulation.older_folders import is_usable_run
@@ -12,8 +14,12 @@ from corruflow.simulation.runner import Runner
 from corruflow.simulation.runs import FLOW, RunResult
 from corruflow.solver import start
 from corruflow.solver.installation import find_openfoam
+from corruflow.solver.own_entries import CONTROL
 from corruflow.solver.physics import TRACER, WASHOUT
 from corruflow.solver.state import State
+
+if TYPE_CHECKING:
+    import meshio
 
 _SUSTAINED_UNSTEADINESS = 0.5
 """A flow whose unsteadiness is less is disturbed again on each grid."""
@@ -27,13 +33,14 @@ class GridLevel:
     @cached_property
     def flow(self) -> RunResult:
         runner, coupled = self.runner, self.runner.coupled_scalars
-        wanted = {q.HEAT_BALANCE.of(name) for name in runner.flow.temperatures if name in coupled}
-        if (stored := self._stored(FLOW)) and stored.numbers.keys() >= wanted:
+        if all(map(self.has_run, coupled)) and (stored := self._stored(FLOW)):
             return stored
-        if coupled and not find_openfoam().function_objects_work():
+        own = "functions" in runner.case.own_entries.get(CONTROL, {})
+        if (coupled or own) and not find_openfoam().function_objects_work():
+            what = f"heat transfer and mixing with model {runner.model}"
             raise CaseError(
-                f"heat transfer and mixing with model {runner.model} need OpenFOAM's function "
-                "objects, which are broken in this build; use the one from openfoam.com"
+                f"{what if coupled else 'your functions'} need OpenFOAM's function objects, which "
+                "are broken in this build; use the one from openfoam.com"
             )
         solve = averaging.average_flow if runner.model == "resolved" else steady.solve_flow
         return runner.store.save(FLOW, solve(runner, self._start_of_flow()))
@@ -73,16 +80,26 @@ class GridLevel:
                 state.cells[name] = runner.last_state(name, ["T"]).cells["T"]
         return state
 
-    def mean_state(self, scalars: Sequence[str]) -> State:
-        """Like `state`, but a time-resolved flow and its temperatures are averaged in time.
+    def meshes_of_fields(self) -> tuple["meshio.Mesh", "meshio.Mesh"]:
+        """The fluid and the walls with their fields. Those of a time-resolved flow are averages.
 
         A tracer stays as it last was, since averaging would look like mixing.
         """
-        state = self.state(scalars)
-        if self.runner.model == "resolved":
-            mean = self.runner.store.load_mean().cells
+        runner = self.runner
+        state = self.state(list(runner.flow.scalars))
+        if runner.model == "resolved":
+            mean = runner.store.load_mean().cells
             state.cells |= {name: mean[name] for name in state.cells if name != TRACER}
-        return state
+        maps = runner.monitors.monitor.wall_maps(state, runner.case.prandtl)
+        return volume_mesh(runner.grid, state.cells), wall_mesh(runner.grid, maps)
+
+    def has_run(self, name: str) -> bool:
+        """Whether the flow or a scalar is solved already."""
+        if name not in self.runner.coupled_scalars:
+            return self._stored(name) is not None
+        stored = self._stored(FLOW)
+        is_heat = name in self.runner.flow.temperatures
+        return stored is not None and (not is_heat or q.HEAT_BALANCE.of(name) in stored.numbers)
 
     def _stored(self, run: str) -> RunResult | None:
         stored = self.runner.store.load(run)

@@ -7,6 +7,7 @@ import shutil
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from corruflow.geometry.mesh.passage import Indices
 from corruflow.simulation import records
 from corruflow.simulation.case import Case
 from corruflow.simulation.cost import is_symmetric
+from corruflow.simulation.resolution import wall_thinning
 from corruflow.solver import polymesh, process
 from corruflow.solver.dictionaries import mesh_only
 from corruflow.solver.foam_files import write_dictionary
@@ -59,8 +61,10 @@ def get_mesh(case: Case, out: Path, level: int, model: str, domain: Domain | Non
     The mesh of another `domain` than the case's own is kept beside those of its own.
     """
     domain = domain or case.domain
-    options = {"symmetric": is_symmetric(case, model), "resolved": model == "resolved"}
-    words = [f"level{level}", *(name for name, chosen in options.items() if chosen)]
+    options = mesh_options(case, model)
+    words = [f"level{level}", *(name for name in ("symmetric", "resolved") if options[name])]
+    if options["thinning"]:
+        words.append(f"thinning{options['thinning']:g}")
     if options["resolved"] and (version := case.surface.resolved_version(domain)):
         words.append(f"version{version}")
     if domain != case.domain:
@@ -74,6 +78,12 @@ def get_mesh(case: Case, out: Path, level: int, model: str, domain: Domain | Non
     if mesh is None:
         raise OSError(errno.EIO, "the disk does not give back the mesh that was written to it")
     return mesh
+
+
+def mesh_options(case: Case, model: str) -> dict[str, Any]:
+    resolved = model == "resolved"
+    thinning = wall_thinning(case) if resolved else 0
+    return {"symmetric": is_symmetric(case, model), "resolved": resolved, "thinning": thinning}
 
 
 def write_mesh_case(grid: Grid, folder: Path) -> None:

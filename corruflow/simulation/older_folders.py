@@ -18,6 +18,7 @@ import numpy as np
 from corruflow.errors import SetupError
 from corruflow.geometry.domains import DOMAINS
 from corruflow.postprocess import quantities as q
+from corruflow.postprocess.mixing import MOST_NUMERICAL_SHARE
 from corruflow.simulation import proof, records
 from corruflow.simulation.assessment import AT_LEAST_PECLET
 from corruflow.simulation.case import LEAST_PECLET, NUMERICS_VERSION, Case, Row
@@ -45,10 +46,10 @@ def upgraded_result(stored: Mapping[str, Any], case_name: str) -> dict[str, Any]
         return None
     return {
         **stored,
-        "flow_row": with_verdicts(stored["flow_row"]),
+        "flow_row": _judged_by_mixing(with_verdicts(stored["flow_row"])),
         # The flow's own row was once listed among these too.
         "rows": [
-            _judged_by_peclet(with_verdicts(row))
+            _judged_by_mixing(_judged_by_peclet(with_verdicts(row)))
             for row in stored["rows"]
             if row["prandtl"] is not None
         ],
@@ -76,6 +77,13 @@ def with_verdicts(row: Row) -> Row:
             notes.append(f"{quantity.column} is uncertain by {error:.0%}")
         row[quantity.verdict_column] = verdict if sound else q.UNSOUND
     return row | {"note": "; ".join(notes)}
+
+
+def _judged_by_mixing(row: Row) -> Row:
+    """On a fixed series of grids, a row was once ok though the grid did most of the mixing."""
+    if row["status"] == "ok" and (row.get("numerical_mixing_share") or 0) > MOST_NUMERICAL_SHARE:
+        return row | {"status": "unconverged"}
+    return row
 
 
 def _judged_by_peclet(row: Row) -> Row:

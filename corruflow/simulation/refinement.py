@@ -1,6 +1,6 @@
 """Refine a case's grid until each quantity is known well enough."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -130,6 +130,22 @@ class GridRefinement:
         return GridLevel(runner, coarser)
 
 
+def stored_series(
+    case: Case, out: Path, model: str, levels: Sequence[int]
+) -> tuple[GridSeries, list[GridLevel]] | None:
+    """The grids of a case whose runs are still there, if the finest is. Nothing is solved."""
+    series, grids = GridSeries(case=case, model=model), []
+    for level in levels:
+        store = RunStore(case, out, model, level)
+        if (run := store.load(FLOW)) is None:
+            continue
+        mesh = get_mesh(case, out, level, model)
+        grid = GridLevel(Runner(case, model, mesh, store, 1, Progress(case, model, out, 1)), None)
+        series = replace(series, levels=[*series.levels, level], runs=[*series.runs, run])
+        grids.append(grid)
+    return (series, grids) if levels[-1] in series.levels else None
+
+
 def refine_flow(
     case: Case, out: Path, ranks: int, *, keeps_fields: bool
 ) -> tuple[GridRefinement, GridSeries]:
@@ -139,7 +155,8 @@ def refine_flow(
     if flow.model == "laminar" and cost.is_near_onset(case):
         if flow.finest.settled:
             flow = refinement.with_stability(flow)
-        if case.model == "auto" and not (flow.finest.settled and flow.stable):
+        may_switch = case.model == "auto" and case.is_newtonian
+        if may_switch and not (flow.finest.settled and flow.stable):
             refinement = GridRefinement(case, "resolved", out, ranks, keeps_fields)
             flow = refinement.flow()
     return refinement, flow

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
 from corruflow.postprocess.details import RESULT_FILE, Details
+from corruflow.postprocess.quantities import POWER_LAW, SETTINGS
 from corruflow.simulation import records
 from corruflow.simulation.case import Case, Heating, Row
 from corruflow.simulation.older_folders import upgraded_result
@@ -41,9 +42,14 @@ class CaseResult:
 
     def rows_for(self, case: Case) -> list[Row] | None:
         """The rows of the case's heatings, or None if any is missing."""
-        if not (heatings := case.heatings):
-            return [self.flow_row]
-        return [self.rows[each] for each in heatings] if self.rows.keys() >= {*heatings} else None
+        if not self.rows.keys() >= {*(heatings := case.heatings)}:
+            return None
+        rows = [self.rows[each] for each in heatings] or [self.flow_row]
+        return [
+            {name: value for name, value in row.items() if name not in (POWER_LAW, SETTINGS)}
+            | case.labels()
+            for row in rows
+        ]
 
     @property
     def solved_rows(self) -> dict[Heating, Row]:

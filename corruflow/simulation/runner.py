@@ -1,5 +1,6 @@
 """One case on one mesh, set up for OpenFOAM and for measuring."""
 
+import errno
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,7 @@ from corruflow.simulation.marching import march_until
 from corruflow.simulation.meshes import Mesh
 from corruflow.simulation.progress import Progress
 from corruflow.simulation.runs import DISTURBED, FLOW, RunStore
+from corruflow.solver import own_entries
 from corruflow.solver.dictionaries import Files
 from corruflow.solver.foam_case import FoamCase
 from corruflow.solver.physics import WASHOUT, Flow
@@ -50,6 +52,8 @@ class Runner:
                 each.name: case.solved_prandtl(each) for each in map(Heating, case.prandtl)
             },
             schmidt=case.schmidt,
+            tracer_share=case.tracer_share,
+            power_law_index=case.power_law_index or 1,
         )
 
     @cached_property
@@ -92,12 +96,30 @@ class Runner:
         with_flow = run in (FLOW, DISTURBED)
         program = files["system/controlDict"]["application"]
         self.progress.begin(self.mesh.level, f"{run}, starting {program}")
-        return march_until(
-            self.foam_case(run, meter),
-            files,
-            first,
-            measure=lambda state: self.monitors.measure(state, with_flow=with_flow),
-            enough=enough,
-            checkpoint=self.store.checkpoint(run, attempt),
-            only=None if with_flow else run,
-        )
+        case, own = self.foam_case(run, meter), self.case.own_entries if run == FLOW else {}
+
+        def heeding_complaints(history: History) -> bool:
+            if (
+                own
+                and len(history.times) == 1
+                and (error := own_entries.complaint(case.log(files)))
+            ):
+                raise error
+            return enough(history)
+
+        try:
+            return march_until(
+                case,
+                own_entries.merged(files, own) if own else files,
+                first,
+                measure=lambda state: self.monitors.measure(state, with_flow=with_flow),
+                enough=heeding_complaints,
+                checkpoint=self.store.checkpoint(run, attempt),
+                only=None if with_flow else run,
+            )
+        except OSError as error:
+            # With corruflow's entries alone, a solver that refuses its input shows a broken build.
+            refused = own and error.errno == errno.EIO and case.log(files).exists()
+            if refused and (complaint := own_entries.complaint(case.log(files))):
+                raise complaint from None
+            raise

@@ -13,8 +13,8 @@ from corruflow.geometry.mesh.grid import Grid
 from corruflow.postprocess import quantities as q
 from corruflow.postprocess.details import Details
 from corruflow.simulation import records
-from corruflow.simulation.case import LEAST_PECLET, RESOLVED_VERSION, Case, Heating
-from corruflow.solver.state import State, StateReader, files_of_time, rank_folders, times_in
+from corruflow.simulation.case import EDDIES_VERSION, LEAST_PECLET, RESOLVED_VERSION, Case, Heating
+from corruflow.solver.state import State, StateReader, files_of_time, last_written
 
 FLOW, DISTURBED = "flow", "disturbed"
 """The runs that solve the flow. Any other run is named after its scalar."""
@@ -45,7 +45,9 @@ class RunStore:
 
     def folder(self, run: str) -> Path:
         # A case that began steady has no version of the time-resolved numerics in its own name.
-        version = RESOLVED_VERSION if self.model == "resolved" else ""
+        version = str(RESOLVED_VERSION) if self.model == "resolved" else ""
+        if version and self.case.surface.makes_eddies and run != DISTURBED:
+            version += f".{EDDIES_VERSION}"
         name = f"{self.model}{version}-level{self.level}-{run}"
         # A temperature of the same name may have been stored at its own Prandtl number.
         suffix = f"-Pe{LEAST_PECLET}" if run in self._raised else ""
@@ -101,7 +103,7 @@ class RunStore:
         }
         files = [path for name in (_MEAN, FIELDS) if (path := folder / name).exists()]
         if (folder / "system").exists():
-            record["ranks"], record["time"] = ranks, time = _last_written(folder)
+            record["ranks"], record["time"] = ranks, time = last_written(folder)
             files += files_of_time(folder, ranks, time)
         record["files"] = records.digests(folder, files)
         records.write_record(folder / _RECORD, record, self._owner(run))
@@ -111,7 +113,7 @@ class RunStore:
         """The fields with which a finished run ended, whatever has been added to its folder."""
         folder, record = self.folder(run), self._record(run) or {}
         known = "time" in record
-        ranks, time = (record["ranks"], record["time"]) if known else _last_written(folder)
+        ranks, time = (record["ranks"], record["time"]) if known else last_written(folder)
         return StateReader(folder, grid, ranks).read(time, names)
 
     def _record(self, run: str) -> dict[str, Any] | None:
@@ -128,12 +130,6 @@ class RunStore:
     def load_mean(self) -> State:
         with np.load(self.folder(FLOW) / _MEAN) as stored:
             return State(dict(stored))
-
-
-def _last_written(folder: Path) -> tuple[int, str]:
-    """The number of ranks of an OpenFOAM case, and its last time."""
-    ranks = max(len(list(folder.glob("processor*"))), 1)
-    return ranks, times_in(rank_folders(folder, ranks)[0])[-1]
 
 
 def _plain(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """One quantity's runs on ever finer grids, and how well they determine it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from corruflow.postprocess import quantities as q
@@ -54,13 +55,24 @@ class GridSeries:
         # Friction is too noisy to extrapolate, but may rise as far as heat transfer does.
         return bound(levels, values, noise, least * abs(values[-1]), may_rise=True)
 
+    def estimate_of(self, values: Sequence[float]) -> Estimate:
+        """Of a user's own quantity, given on each grid. Its noise is taken to be that of f."""
+        counted, friction, noise = self._counted(q.FRICTION)
+        values = [values[self.levels.index(level)] for level in counted]
+        noise = [abs(v * e / f) for v, e, f in zip(values, noise, friction, strict=True)]
+        if not self.is_unsteady:
+            return extrapolate(counted, values, noise)
+        least = resolution.least_error(self.case, counted[-1]) * abs(values[-1])
+        return bound(counted, values, noise, least, may_rise=True)
+
     def nusselt(self, heating: Heating) -> Estimate:
         levels, resistances, errors = self._counted(q.RESISTANCE.of(heating.name))
         values = [1 / resistance for resistance in resistances]
         noise = [error / value**2 for error, value in zip(errors, resistances, strict=True)]
         if self.is_unsteady:
             least = resolution.least_heat_error(self.case, levels[-1], heating.prandtl)
-            return extrapolate_rising(levels, values, noise, least)
+            modelled = resolution.modelled_share(self.case)
+            return extrapolate_rising(levels, values, noise, least, modelled)
         estimate = extrapolate(levels, values, noise)
         if estimate.behaviour == "two grids" and estimate.error:
             # Thermal layers converge at nearer first order than second, which two grids hide.

@@ -4,13 +4,13 @@ import shutil
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 from corruflow.errors import CaseError
 from corruflow.files import locked
 from corruflow.geometry.domains import Pair
-from corruflow.geometry.export import export_fields, export_walls
+from corruflow.geometry.export import write_vtu
 from corruflow.postprocess.details import RESULT_FILE
 from corruflow.simulation import cost, records
 from corruflow.simulation.assessment import (
@@ -22,23 +22,26 @@ from corruflow.simulation.assessment import (
     assess_peclet,
 )
 from corruflow.simulation.case import Case, Heating, Row
-from corruflow.simulation.meshes import get_mesh
+from corruflow.simulation.meshes import get_mesh, mesh_options
 from corruflow.simulation.refinement import GridRefinement, refine_flow
 from corruflow.simulation.results import CaseResult, has_failed
-from corruflow.simulation.runs import FIELDS
+from corruflow.simulation.runs import FIELDS, FLOW
 from corruflow.simulation.series import GridSeries
-from corruflow.solver.physics import TRACER, temperature
+from corruflow.solver import own_entries
+
+FIELDS_FILE, WALLS_FILE = "fields.vtu", "walls.vtu"
 
 
 def prepare_meshes(cases: Sequence[Case], out: Path) -> None:
     """Build the grids that one geometry's cases are sure to need."""
-    wanted = {
-        (case.flow_model, tuple(cost.levels(case)[: cost.fewest_grids(case.flow_model)]))
-        for case in cases
-    }
-    for model, levels in sorted(wanted):
+    wanted = {}
+    for case in cases:
+        model = case.flow_model
+        levels = tuple(cost.levels(case)[: cost.fewest_grids(model)])
+        wanted[model, levels, *mesh_options(case, model).values()] = case
+    for (model, levels, *_), case in wanted.items():
         with suppress(CaseError):  # each case meets it again, and reports it
-            meshes = [get_mesh(cases[0], out, level, model) for level in levels]
+            meshes = [get_mesh(case, out, level, model) for level in levels]
             for coarse, fine in pairwise(meshes):
                 fine.nearest_cells(coarse)
 
@@ -88,10 +91,15 @@ def _solve(case: Case, out: Path, ranks: int, keep: str, stored: dict[Heating, R
             rows[heating], log = _failed_row(case, heating, error), _log_of(error, out)
     finest = refinement.grids[flow.levels[-1]]
     if refinement.keeps_fields:
-        state = finest.mean_state([*map(temperature, case.prandtl), TRACER])
-        export_fields(finest.runner.grid, state.cells, case.folder(out) / "fields.vtu")
-        maps = finest.runner.monitors.monitor.wall_maps(state, case.prandtl)
-        export_walls(finest.runner.grid, maps, case.folder(out) / "walls.vtu")
+        # f may have taken finer grids than a Nu, and their fields must have its temperature too.
+        for level, heating in product(flow.levels, case.heatings):
+            if heating.is_plain and not has_failed([rows[heating]]):
+                with suppress(CaseError):  # no row rests on it
+                    refinement.grids[level].solve(heating.name)
+        for mesh, name in zip(finest.meshes_of_fields(), (FIELDS_FILE, WALLS_FILE), strict=True):
+            write_vtu(mesh, case.folder(out) / name)
+    if case.own_entries:
+        _keep_own_output(finest.runner.store.folder(FLOW), case.folder(out))
     cyclic = finest.runner.grid.with_role("cyclic")[::2]
     periods = [p.motion.shift for p in cyclic if p.motion and min(p.motion.signs) > 0]
     meshes = [grid.runner.mesh for grid in refinement.grids.values()]
@@ -102,6 +110,16 @@ def _solve(case: Case, out: Path, ranks: int, keep: str, stored: dict[Heating, R
         meshes={mesh.folder.name: mesh.sha256 for mesh in meshes},
         details=found.details | {"periods_m": periods},
     )
+
+
+def _keep_own_output(run: Path, folder: Path) -> None:
+    """Copy what the study's function objects wrote, since `keep` may clear the run away."""
+    if (run / own_entries.OUTPUT).is_dir():
+        shutil.copytree(run / own_entries.OUTPUT, folder / own_entries.OUTPUT, dirs_exist_ok=True)
+    for path in own_entries.own_fields(run):
+        copy = folder / own_entries.OUTPUT / "fields" / path.relative_to(run)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, copy)
 
 
 def _heat(

@@ -8,6 +8,7 @@ from corruflow.simulation.runner import Runner
 from corruflow.simulation.runs import FLOW, RunResult
 from corruflow.simulation.stopping import SteadyRule
 from corruflow.solver import dictionaries
+from corruflow.solver.own_entries import EntryRejected
 from corruflow.solver.physics import TRACER, WASHOUT
 from corruflow.solver.process import Meter
 from corruflow.solver.state import State
@@ -58,6 +59,8 @@ def _iterate(
     for number in runner.store.attempts_left(run, len(attempts)):
         try:
             last = runner.march(run, attempts[number], first, enough, meter, number)
+        except EntryRejected:
+            raise
         except CaseError as error:
             last = error
             continue

@@ -14,7 +14,7 @@ from corruflow.simulation.case import Case
 _MOST_ITERATIONS = 4000
 AT_REST = 0.05
 """A flow whose unsteadiness is less counts as steady."""
-_SHARE_OF_GRID_ERROR, _MOST_NOISE, _NOISE_AT_REST = 0.5, 0.05, 0.0015
+_NOISE_AT_REST = 0.0015
 _LEAST_FRICTION = 0.01
 _USUAL_DISTURBED, _MOST_DISTURBED = 12, 60
 _DIVERGED_SPEED = 25
@@ -39,8 +39,12 @@ class SteadyRule:
 
     @property
     def _tolerance(self) -> float:
-        """Far below the study's, since extrapolation magnifies what is left."""
-        return min(self.case.tolerance_of("laminar") / 50, 2e-4)
+        """Far below the study's, since extrapolation magnifies what is left.
+
+        The force that drives a thinning fluid creeps to its value, and would seem to stand still.
+        """
+        thinning = min(self.case.power_law_index or 1, 1)
+        return min(self.case.tolerance_of("laminar") / 50, 2e-4) * thinning**3
 
     def _unsettled(self, history: History) -> list[q.Quantity]:
         return [each for each in history.samples[-1] if not self._has_settled(each, history)]
@@ -80,8 +84,8 @@ class AveragingRule:
         if not resolution.counts(self.case, self.level):  # it only gives the next grid a start
             return True
         friction = time_average(history.evenly(q.FRICTION))
-        wanted = _SHARE_OF_GRID_ERROR * resolution.least_error(self.case, self.level)
-        wanted = _NOISE_AT_REST if self._is_at_rest(history) else min(wanted, _MOST_NOISE)
+        at_rest = self._is_at_rest(history)
+        wanted = _NOISE_AT_REST if at_rest else cost.wanted_noise(self.case, self.level)
         return friction.is_trustworthy and friction.error <= wanted * abs(friction.mean)
 
     def _is_at_rest(self, history: History) -> bool:

@@ -80,7 +80,20 @@ def inlet_values(name: str, grid: Grid, flow: Flow) -> Floats:
         middle = (across.min() + across.max()) / 2
     across.sort(axis=1)
     low, high = across[:, :2].mean(axis=1), across[:, 2:].mean(axis=1)
-    return np.asarray(np.clip((high - middle) / np.maximum(high - low, 1e-30), 0, 1))
+
+    def beyond(cut: float) -> Floats:
+        return np.asarray(np.clip((high - cut) / np.maximum(high - low, 1e-30), 0, 1))
+
+    if flow.tracer_share is None:
+        return beyond(middle)
+    (inlet,) = grid.with_role("inlet")
+    flows = np.linalg.norm(_inlet_velocity(grid, inlet), axis=1) * grid.sizes(faces)
+    below, above = low.min(), high.max()
+    for _ in range(50):  # by bisection, since scipy is slow to import
+        cut = (below + above) / 2
+        too_much = flows @ beyond(cut) > flow.tracer_share * flows.sum()
+        below, above = (cut, above) if too_much else (below, cut)
+    return beyond(cut)
 
 
 def _inlet_velocity(grid: Grid, patch: Patch) -> Floats:

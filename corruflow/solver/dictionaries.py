@@ -8,10 +8,12 @@ from corruflow.geometry.mesh.grid import Grid
 from corruflow.solver.physics import (
     RANS_MODELS,
     SUBGRID_PRANDTL,
+    SUBGRID_PRANDTL_OF_LAYERS,
     TRACER,
     TURBULENT_PRANDTL,
     WASHOUT,
     Flow,
+    subgrid_share,
 )
 from corruflow.solver.state import FORCE
 
@@ -70,7 +72,8 @@ def steady_flow(
         f"div(phi,{name})": "bounded Gauss limitedLinear 1" for name in flow.turbulence()
     }
     return _flow_files(grid, flow) | {
-        "system/controlDict": _control("simpleFoam", interval) | _function_objects(flow, scalars),
+        "system/controlDict": _control("simpleFoam", interval)
+        | _function_objects(flow, scalars, TURBULENT_PRANDTL, TURBULENT_PRANDTL),
         "system/fvSchemes": _schemes("steadyState", convection, {name: name for name in scalars}),
         "system/fvSolution": solution,
     }
@@ -85,11 +88,13 @@ def resolved_flow(
     *,
     safe: bool,
     sharp_edges: bool,
+    makes_eddies: bool = False,
 ) -> Files:
     """Second order and with little damping, since damping removes the eddies that carry the heat.
 
     `safe` adds upwinding and shortens the steps, for a grid on which that has blown up.
     `sharp_edges` adds the upwinding alone, without which a steady flow past them would oscillate.
+    `makes_eddies` is the surface's: its eddies are large, and bear longer steps than a duct's.
     """
     coarsest = {"nCellsInCoarsestLevel": 60}
     solution = {
@@ -122,23 +127,31 @@ def resolved_flow(
     schemes = _schemes(f"backward {0.5 * slanted}", {}, {name: name for name in scalars})
     schemes["ddtSchemes"] |= {f"ddt({name})": "Euler" for name in (TRACER, WASHOUT)}  # bounded
     momentum, courant = "Gauss linear", 3
+    longest = min(_crossing_time(grid), flow.longest_step)
+    # Where the flow crosses several small cells in a step, central differences blow up.
+    fading = "Gauss CoBlended {:.3g} linear {} linearUpwind grad(U)".format
     if safe or sharp_edges:
         momentum = central("U", 0.75)
+    elif makes_eddies:
+        # The thin layers of a high Re need some upwinding at any Courant number.
+        momentum, courant = fading(max(1.2 * (1 - subgrid_share(flow.reynolds)), 0.01), 2.4), 9
+        longest = _crossing_time(grid) * (1 if TRACER in scalars else 1.5)
     elif slanted:
-        # Where the flow crosses several small cells in a step, central differences blow up.
-        momentum, courant = "Gauss CoBlended 1 linear 2 linearUpwind grad(U)", 6
+        momentum, courant = fading(1, 2), 6
+    if makes_eddies:  # on fine grids the pressure's whole correction for slant blows up at spots
+        schemes["laplacianSchemes"]['"laplacian.*,p."'] = "Gauss linear limited 0.5"
     schemes["divSchemes"] |= {"div(phi,U)": momentum} | {
         f"div(phi,{name})": f"bounded {central(name, 0.5 if safe else 0.9)}"
         for name in scalars
         if name not in (TRACER, WASHOUT)
     }
     courant = 2 if safe or TRACER in scalars else courant
-    steps = {"deltaT": step, "adjustTimeStep": True, "maxCo": courant}
-    steps["maxDeltaT"] = min(_crossing_time(grid), flow.longest_step)
+    steps = {"deltaT": step, "adjustTimeStep": True, "maxCo": courant, "maxDeltaT": longest}
+    subgrid = SUBGRID_PRANDTL_OF_LAYERS if makes_eddies else SUBGRID_PRANDTL
     return _flow_files(grid, flow) | {
         "system/controlDict": _control("pimpleFoam", interval)
         | steps
-        | _function_objects(flow, scalars),
+        | _function_objects(flow, scalars, subgrid, SUBGRID_PRANDTL),
         "system/fvSchemes": schemes,
         "system/fvSolution": solution,
     }
@@ -185,7 +198,7 @@ def _flow_files(grid: Grid, flow: Flow) -> Files:
         model |= {"WALECoeffs": {"Cw": flow.subgrid_constant}, "cubeRootVolCoeffs": {}}
         turbulence = {"simulationType": "LES", "LES": model}
     files: Files = {
-        "constant/transportProperties": {"transportModel": "Newtonian", "nu": flow.viscosity},
+        "constant/transportProperties": _fluid(flow),
         "constant/turbulenceProperties": turbulence,
     }
     if not grid.with_role("inlet"):
@@ -197,6 +210,15 @@ def _flow_files(grid: Grid, flow: Flow) -> Files:
             across = {"Ubar": (0, mean * flow.sideways or 1e-12, 0)}
             files["constant/fvOptions"]["sideWalls"] = force | across
     return files
+
+
+def _fluid(flow: Flow) -> dict[str, Any]:
+    if flow.power_law_index == 1:
+        return {"transportModel": "Newtonian", "nu": flow.viscosity}
+    index, (least, most) = flow.power_law_index, flow.viscosity_limits
+    consistency = flow.viscosity * flow.diameter ** (index - 1)
+    law = {"k": consistency, "n": index, "nuMin": least, "nuMax": most}
+    return {"transportModel": "powerLaw", "powerLawCoeffs": law}
 
 
 def _control(application: str, interval: int) -> dict[str, Any]:
@@ -216,14 +238,16 @@ def _control(application: str, interval: int) -> dict[str, Any]:
     }
 
 
-def _function_objects(flow: Flow, scalars: Mapping[str, float]) -> dict[str, Any]:
+def _function_objects(
+    flow: Flow, scalars: Mapping[str, float], eddy_prandtl: float, eddy_schmidt: float
+) -> dict[str, Any]:
     coupled_scalars = {
         f"solve_{name}": {
             "type": "scalarTransport",
             "libs": ('"libsolverFunctionObjects.so"',),
             "field": name,
             "alphaD": 1 / ratio,
-            "alphaDt": 1 / (TURBULENT_PRANDTL if flow.model in RANS_MODELS else SUBGRID_PRANDTL),
+            "alphaDt": 1 / (eddy_prandtl if name in flow.temperatures else eddy_schmidt),
             "writeControl": "writeTime",
             "log": False,
         }

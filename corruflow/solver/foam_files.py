@@ -51,6 +51,8 @@ def _value(value: Any) -> bytes:
     if isinstance(value, np.ndarray):
         kind = b"scalar" if value.ndim == 1 else b"vector"
         return b"nonuniform List<%b>%b" % (kind, binary_list(value.astype(float)))
+    if isinstance(value, Mapping):  # in a list
+        return b"\n" + render(value)
     if isinstance(value, tuple | list):
         return b"(%b)" % b" ".join(map(_value, value))
     return str(value).lower().encode() if isinstance(value, bool) else str(value).encode()

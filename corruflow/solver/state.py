@@ -84,6 +84,12 @@ def times_in(folder: Path) -> list[str]:
     return sorted((path.name for path in folder.iterdir() if _TIME.fullmatch(path.name)), key=float)
 
 
+def last_written(case: Path) -> tuple[int, str]:
+    """The number of ranks of a case, and its last time."""
+    ranks = max(len(list(case.glob("processor*"))), 1)
+    return ranks, times_in(rank_folders(case, ranks)[0])[-1]
+
+
 def files_of_time(case: Path, ranks: int, time: str) -> list[Path]:
     """Every file that `StateReader` may read for this time."""
     patterns = [f"{time}/*", f"{time}/uniform/{FORCE}Properties"]

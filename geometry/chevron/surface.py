@@ -51,7 +51,7 @@ class Chevron(Surface):
     """
 
     kind = "chevron"
-    has_crossed_furrows = True
+    has_crossed_furrows = makes_eddies = True
     example: ClassVar[dict[str, str]] = {
         "angle": "[30, 45, 55, 65]",
         "depth": "2 mm",
@@ -339,7 +339,11 @@ class Chevron(Surface):
         return lattice if lattice.follows_corners(domain) else replace(lattice, flat=None)
 
     def resolved_mesh(self, domain: Domain, level: int) -> Passage:
-        return self._meshed(self._resolved_lattice, domain, level, False)
+        return self.layered_mesh(domain, level, 0)
+
+    def layered_mesh(self, domain: Domain, level: int, thinning: float) -> Passage:
+        lattice = replace(self._resolved_lattice, clustering=_RESOLVED_CLUSTERING + thinning)
+        return self._meshed(lattice, domain, level, False)
 
     def resolved_version(self, domain: Domain) -> int:
         return int(not self._lattice.rows(domain)[-1].has_far_spot)
@@ -394,7 +398,7 @@ class Chevron(Surface):
     @property
     def _resolved_lattice(self) -> Lattice:
         # The small cells at a trapezoid's corners would shorten every time step.
-        return replace(self._lattice, clustering=_RESOLVED_CLUSTERING, flat=None, square_sides=True)
+        return replace(self._lattice, flat=None, square_sides=True)
 
     @property
     def _flat(self) -> float | None:

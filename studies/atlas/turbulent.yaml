@@ -7,12 +7,12 @@ surface:
   contact_diameter: {from: 0.6 mm, to: 3 mm}
 domain:
   kind: band
-  width: {from: 18 mm, to: 30 mm, spacing: log}
+  rows: {from: 3, to: 7, spacing: log}
   sides: wall-and-symmetry
 flow:
   reynolds: {from: 1500, to: 4000, spacing: log}
   prandtl: [0.7, 7]
   max_passes: 60
 mesh: {resolution: medium}
-sample: {count: 12, seed: 10}
+sample: {count: 24, seed: 10}
 keep: results

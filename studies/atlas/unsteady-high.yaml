@@ -7,12 +7,12 @@ surface:
   contact_diameter: {from: 0.6 mm, to: 3 mm}
 domain:
   kind: band
-  width: {from: 24 mm, to: 64 mm, spacing: log}
+  rows: {from: 2, to: 6, spacing: log}
   sides: wall-and-symmetry
 flow:
-  reynolds: {from: 66, to: 1500, spacing: log}
+  reynolds: {from: 80, to: 1500, spacing: log}
   prandtl: [0.7, 7]
   max_passes: 60
-mesh: {resolution: medium}     # f rises from grid to grid, so all three are solved
-sample: {count: 22, seed: 9}
+mesh: {resolution: medium}
+sample: {count: 20, seed: 9}
 keep: results

@@ -7,12 +7,12 @@ surface:
   contact_diameter: {from: 0.6 mm, to: 3 mm}
 domain:
   kind: band
-  width: {from: 14 mm, to: 44 mm, spacing: log}
+  rows: {from: 3, to: 8, spacing: log}
   sides: wall-and-symmetry
 flow:
-  reynolds: {from: 380, to: 1500, spacing: log}
+  reynolds: {from: 500, to: 1500, spacing: log}
   prandtl: [0.7, 7]
   max_passes: 60
-mesh: {tolerance: 5 %, unsteady_tolerance: 15 %, max_cells: 90000}
-sample: {count: 20, seed: 7}
+mesh: {resolution: medium}
+sample: {count: 16, seed: 7}
 keep: results

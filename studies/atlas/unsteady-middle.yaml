@@ -7,12 +7,12 @@ surface:
   contact_diameter: {from: 0.6 mm, to: 3 mm}
 domain:
   kind: band
-  width: {from: 17 mm, to: 50 mm, spacing: log}
+  rows: {from: 3, to: 7, spacing: log}
   sides: wall-and-symmetry
 flow:
-  reynolds: {from: 155, to: 1500, spacing: log}
+  reynolds: {from: 200, to: 1500, spacing: log}
   prandtl: [0.7, 7]
   max_passes: 60
-mesh: {tolerance: 5 %, unsteady_tolerance: 15 %, max_cells: 90000}
-sample: {count: 26, seed: 8}
+mesh: {resolution: medium}
+sample: {count: 18, seed: 8}
 keep: results

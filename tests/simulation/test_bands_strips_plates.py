@@ -38,7 +38,7 @@ def test_a_long_strip_agrees_with_the_band_and_the_cell(strip, tmp_path):
     row, details, _ = strip
     band = solved(tmp_path, Band(width=WIDTH), prandtl=(0.7,))[0]
     cell = solved(tmp_path, Cell())[0]
-    assert row["status"] == "ok"
+    assert row["friction_status"] == row["nusselt_status"] == "ok"
     assert row["friction_developed"] == pytest.approx(band["friction_darcy"], rel=0.03)
     assert row["nusselt"] == pytest.approx(band["nusselt"], rel=0.05)
     assert row["mass_transfer_ratio"] == pytest.approx(cell["mass_transfer_ratio"], abs=0.05)
@@ -47,6 +47,21 @@ def test_a_long_strip_agrees_with_the_band_and_the_cell(strip, tmp_path):
     )  # side walls turn the furrows' flow
     assert row["pressure_drop_in_cells"] == pytest.approx(12, rel=0.05)
     assert len(details["ratio_map"]["x_m"]) == 27  # 11 by 5 places, every other one a contact
+
+
+def test_mixing_that_is_mostly_the_grids_is_not_ok(strip):
+    row = strip[0]
+    assert row["numerical_mixing_share"] > 0.5
+    assert row["status"] == "unconverged" and "numerical diffusion dominates" in row["note"]
+
+
+def test_a_share_of_the_flow_carries_the_tracer(tmp_path):
+    duct = PlainFin(plate_spacing=1.1e-3, pitch=1.1e-3, thickness=0.1e-3)
+    domain = Strip(length=12e-3, width=1.1e-3)
+    row, _, fields = solved(tmp_path, domain, duct, reynolds=10, schmidt=3, tracer_share=0.25)
+    x = fields.points[fields.cells_dict["hexahedron"], 0].mean(axis=1)
+    assert row["tracer_share"] == 0.25
+    assert fields.cell_data["tracer"][0][x > 0.9 * x.max()].mean() == pytest.approx(0.25, abs=0.02)
 
 
 def test_a_strip_conserves_mass_and_tracer(strip):

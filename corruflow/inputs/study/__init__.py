@@ -11,6 +11,7 @@ from corruflow.errors import InputError, under
 from corruflow.inputs.mapping import read_mapping
 from corruflow.inputs.names import choose, folded, known_keys, shown
 from corruflow.inputs.study.expansion import expand
+from corruflow.inputs.study.openfoam import read_settings
 from corruflow.inputs.study.sampling import read_sample
 from corruflow.inputs.study.sections import SectionReader
 from corruflow.inputs.study.tables import TableFile, check_measurements
@@ -22,7 +23,7 @@ KEEP = ("all", "fields", "results")
 MAX_RANKS = 4096
 MAX_TITLE = 300
 STUDY_KEYS = (
-    *("surface", "domain", "flow", "mesh", "sample"),
+    *("surface", "domain", "flow", "mesh", "openfoam", "sample"),
     *("title", "keep", "ranks", "measurements", "format"),
 )
 
@@ -71,6 +72,8 @@ def _parse(mapping: Mapping[str, Any], folder: Path) -> Study:
         keep = choose(given.get("keep", KEEP[0]), KEEP)
     with under("ranks"):
         ranks = whole_number(given["ranks"], 1, MAX_RANKS) if "ranks" in given else None
+    if "openfoam" in given:
+        flow = flow.with_sweep("openfoam", read_settings(given["openfoam"]))
     cases = expand(surfaces, domains, flow, mesh, sample)
     with under("measurements"):
         table = given.get("measurements")

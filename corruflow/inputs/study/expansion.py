@@ -9,7 +9,7 @@ from typing import Any
 from corruflow.errors import InputError
 from corruflow.geometry.domains import Domain
 from corruflow.geometry.surface import Surface
-from corruflow.inputs.study.heating import check_heating
+from corruflow.inputs.study.physics import check_physics
 from corruflow.inputs.study.sampling import Sample
 from corruflow.inputs.study.sections import Block
 from corruflow.inputs.study.sweeps import MAX_CASES, Range
@@ -62,7 +62,7 @@ def expand(
             values |= {name: (values[name],) for name in HEAT_KEYS if name in flow.sampled}
             case = Case(surface=surface, domain=domain, **values)
             cost.check_size(case)
-            check_heating(case)
+            check_physics(case)
             cases[case] = None
     if tally.impossible:
         warnings.warn(

@@ -13,6 +13,7 @@ from corruflow.inputs.study import FORMAT, KEEP
 from corruflow.inputs.study.keys import FLOW, MESH, Key, Keys, keys_of
 from corruflow.inputs.study.sampling import METHODS
 from corruflow.inputs.study.sweeps import SPACINGS
+from corruflow.solver.own_entries import SECTIONS
 
 Schema = dict[str, Any]
 _INTEGER = {"type": "integer"}
@@ -20,11 +21,13 @@ _INTEGER = {"type": "integer"}
 
 def json_schema() -> Schema:
     sample = {"method": {"enum": list(METHODS)}, "count": _INTEGER, "seed": _INTEGER}
+    files = {file: {"type": "object"} for file in SECTIONS}
     study = {
         "surface": _shapes(map(surface_class, surface_kinds())),
         "domain": _shapes(DOMAINS.values()),
         "flow": _section(FLOW),
         "mesh": _section(MESH),
+        "openfoam": _one_or_many(_object({"name": {"type": ["string", "number"]}} | files, [])),
         "sample": _object(sample, ["count"]),
         "title": {"type": "string"},
         "keep": {"enum": list(KEEP)},

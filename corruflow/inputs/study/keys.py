@@ -40,7 +40,13 @@ FLOW: Keys = {
     ),
     "model": Key("choice", "how the flow is solved", default=Case.model, choices=MODELS),
     "schmidt": Key("number", "releases a tracer, on a strip or a plate", limits=(0.01, 1e6)),
-    "tracer": Key("choice", "which half of the inlet", default=Case.tracer, choices=TRACERS),
+    "tracer": Key("choice", "how the inlet is split", default=Case.tracer, choices=TRACERS),
+    "tracer_share": Key(
+        "number", "of the flow; half of the inlet's area if left out", limits=(0.02, 0.98)
+    ),
+    "power_law_index": Key(
+        "number", "n of a power-law fluid, in steady flow; below 1 it thins", limits=(0.2, 1.5)
+    ),
     "max_passes": Key(
         "count",
         "averaging budget of a time-resolved grid, in passes of one period",

@@ -1,8 +1,8 @@
 """The surface, domain, flow and mesh sections, read into sweeps."""
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,9 @@ class Block:
     def sampled(self) -> list[str]:
         return [name for name, sweep in self.sweeps.items() if sweep.dimension]
 
+    def with_sweep(self, name: str, values: Iterable[Any]) -> "Block":
+        return replace(self, sweeps=self.sweeps | {name: Sweep(Key("choice", ""), tuple(values))})
+
 
 @dataclass(frozen=True)
 class SectionReader:
@@ -52,8 +55,9 @@ class SectionReader:
     def flow(self, raw: Any) -> Block:
         with under("flow"):
             sweeps = self._sweeps(known_keys(raw, FLOW), FLOW)
-            if "tracer" in sweeps and "schmidt" not in sweeps:
-                raise InputError("applies only with a Schmidt number; add 'schmidt'", "tracer")
+            for name in ("tracer", "tracer_share"):
+                if name in sweeps and "schmidt" not in sweeps:
+                    raise InputError("applies only with a Schmidt number; add 'schmidt'", name)
             if "prandtl" in sweeps and (size := sweeps["prandtl"].size) > MAX_PRANDTL_NUMBERS:
                 raise InputError(
                     f"has {size} values; the limit is {MAX_PRANDTL_NUMBERS}", "prandtl"

@@ -20,6 +20,8 @@ _OPTIONAL = {
     "enlargement_factor": "1.24",
     "prandtl": "[0.7, 5]",
     "schmidt": "10",
+    "tracer_share": "0.5",
+    "power_law_index": "0.7",
     "resolution": "medium",
     "max_cells": "500000",
 }

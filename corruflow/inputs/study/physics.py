@@ -1,4 +1,4 @@
-"""Refuse the heat transfer that a case cannot have."""
+"""Refuse the fluid or the heat transfer that a case cannot have."""
 
 from corruflow.errors import InputError
 from corruflow.geometry.domains import Pair
@@ -9,7 +9,10 @@ MOST_UNSTEADY_PRANDTL = 100
 _RATIO = "flow.conductivity_ratio"
 
 
-def check_heating(case: Case) -> None:
+def check_physics(case: Case) -> None:
+    if not case.is_newtonian:
+        need = f"is {case.power_law_index:g}, and a power-law fluid needs"
+        _check_steady(case, "flow.power_law_index", need, "remove the key")
     if (highest := max(case.prandtl, default=0)) > MOST_UNSTEADY_PRANDTL:
         need = f"is {highest:g}, and above {MOST_UNSTEADY_PRANDTL} it needs"
         _check_steady(case, "flow.prandtl", need, "lower it")
@@ -46,6 +49,6 @@ def _check_steady(case: Case, key: str, need: str, remedy: str) -> None:
     if case.flow_model != "laminar":
         raise InputError(
             f"{need} steady laminar flow, but Re {case.reynolds:g} is solved as {case.flow_model}; "
-            f"keep to Re {case.surface.unsteady_reynolds:.0f} with model auto, or {remedy}",
+            f"keep to Re {case.onset:.0f} with model auto, or {remedy}",
             key,
         )
