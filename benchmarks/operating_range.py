@@ -9,6 +9,8 @@ run side by side.
 
 import json
 import math
+import os
+import subprocess
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -16,9 +18,21 @@ from statistics import median
 from types import SimpleNamespace
 from unittest.mock import patch
 
+import pandas as pd
+
 import corruflow
 from benchmarks.baseline import baseline, solved
-from benchmarks.common import REFERENCES, STUDIES, chevron, command_line, markdown, off, with_error
+from benchmarks.common import (
+    CORRUFLOW,
+    REFERENCES,
+    STUDIES,
+    chevron,
+    command_line,
+    markdown,
+    off,
+    release,
+    with_error,
+)
 from corruflow.geometry.chevron import Chevron
 from corruflow.inputs.study import load_study
 from corruflow.models.cell_law import published_darcy
@@ -27,6 +41,7 @@ from corruflow.simulation.case import Case
 from corruflow.simulation.solve import rows_of
 from corruflow.workflows import provenance
 
+EARLIER = "3ec7c1b"
 DUCT_FRICTION = 0.0375  # Darcy's, at Re 4410 (Pirozzoli et al. 2018)
 SQUARE = {"plate_spacing": "2.2 mm", "pitch": "2.2 mm", "thickness": "0.2 mm"}
 WAVY = SQUARE | {"kind": "wavy-fin", "wavelength": "8 mm", "double_amplitude": "1.5 mm"}
@@ -108,6 +123,35 @@ def cells(out):
             }
         )
     yield f"The EXEL7 cell at default settings and Pr 5; the yardstick is {yardstick:.1f} s", rows
+
+
+def speed(out):
+    """The same studies by today's code and by an earlier release, one after the other."""
+    releases = {EARLIER: release(EARLIER, out), "today": os.environ}
+    rows, three_rows = [], band(f"{3 * 6 / 2 / math.cos(math.radians(45))!r} mm")
+    for reynolds, tolerance in ((1000, "12 %"), (4000, "18 %")):
+        content = study(chevron(45, 2, 6, 1), reynolds, 5, three_rows, tolerance=tolerance)
+        (file := out / f"speed-{reynolds}.yaml").write_text(json.dumps(content))
+        seconds = []
+        for name, environment in releases.items():
+            folder = out / "speed" / f"{reynolds}-{name}"
+            command = [*CORRUFLOW, "run", file, "--out", folder, "--cores", "1"]
+            subprocess.run(command, env=environment, stdout=subprocess.DEVNULL, check=False)
+            row = pd.read_csv(folder / "results.csv").iloc[0]
+            seconds.append(row.solver_seconds)
+            rows.append(
+                {
+                    "Re": reynolds,
+                    "Tolerance": tolerance,
+                    "Code": name,
+                    "f": with_error(row.friction_darcy, row.friction_uncertainty),
+                    "Nu": with_error(row.nusselt, row.nusselt_uncertainty),
+                    "Cells": f"{row.cells:,}",
+                    "Core-seconds": f"{seconds[-1]:.0f}",
+                    "Ratio": f"{seconds[-1] / seconds[0]:.2f}",
+                }
+            )
+    yield "The time to reach one stated error", rows
 
 
 def limit(out):
@@ -199,7 +243,7 @@ def times(folder):
             model, shared = flow["model"], flow["solver_seconds"]
             own = [row["solver_seconds"] - shared for row in rows]
             spent = shared + (max(own) if model == "resolved" else sum(own))
-            yield model, cost.estimate(case).seconds, spent
+            yield model, cost.estimate(case).seconds * cost.slowness(), spent
 
 
 def estimates(out):
@@ -220,7 +264,8 @@ def estimates(out):
 
 
 if __name__ == "__main__":
-    given = command_line(__doc__, (cells, limit, coverage, duct, widths, angles, estimates))
+    given = command_line(__doc__, (cells, speed, limit, coverage, duct, widths, angles, estimates))
+    given.out.mkdir(parents=True, exist_ok=True)
     for part in given.parts:
         for title, rows in part(given.out):
             print(f"### {title}\n\n{markdown(rows)}\n", flush=True)
