@@ -4,13 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from corruflow.models.published.scoreboard import CONTENDERS, SETS, Measured, Score, ranking, score
+from corruflow.models.evidence.scoreboard import (
+    CONTENDERS,
+    SETS,
+    Measured,
+    Score,
+    contender,
+    ranking,
+    score,
+)
 
 
 def scoreboard(out: object = None) -> Iterator[tuple[str, list[dict[str, object]]]]:
     for quantity, symbol in (("friction_darcy", "f"), ("nusselt", "Nu")):
         ranked = ranking(quantity)
-        scores = [found for law in CONTENDERS if (found := score(law, quantity))]
+        scores = [
+            found for name in CONTENDERS if (found := score(contender(name, quantity), quantity))
+        ]
         scores = [*ranked, *(found for found in scores if found not in ranked)]
         lines = {
             measured.name: [_cell(found, measured) for found in scores]
@@ -31,5 +41,5 @@ def scoreboard(out: object = None) -> Iterator[tuple[str, list[dict[str, object]
 def _cell(found: Score, measured: Measured) -> str:
     if measured not in found.ratios:
         return ""
-    text = f"{round(100 * np.expm1(np.log(found.ratios[measured]).mean())):+d}"
+    text = f"{round(100 * np.expm1(np.log([*found.ratios[measured].values()]).mean())):+d}"
     return f"({text})" if found.is_fitted_to(measured) else text

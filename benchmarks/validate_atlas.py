@@ -14,8 +14,8 @@ import pandas as pd
 import corruflow
 from benchmarks.common import STUDIES, command_line, markdown
 from corruflow.inputs.mapping import read_mapping
-from corruflow.models.atlas import ATLAS, TABLE
-from corruflow.models.published.scoreboard import PRANDTL, SETS, score_of
+from corruflow.models.atlas import TABLE, atlas_law
+from corruflow.models.evidence.scoreboard import PRANDTL, SETS, contender, score
 from corruflow.postprocess.fits.atlas import QUANTITIES, entering, points_of, with_twins
 
 FRESH = {
@@ -62,14 +62,11 @@ def fresh(out, cores):
 def martin(out, cores):
     """Over the points that both laws cover, of the sets that neither was fitted to."""
     errors = {}
-    scores = [score_of(name, "friction_darcy") for name in ("atlas", "martin")]
+    scores = [score(contender(name, QUANTITIES[0]), QUANTITIES[0]) for name in ("atlas", "martin")]
     for measured in scores[0].ratios:
-        if not any(score.is_fitted_to(measured) for score in scores):
-            ratios = [
-                [score.law.predict("friction_darcy", measured, re) / f for score in scores]
-                for re, f in measured.points("friction_darcy")
-            ]
-            errors[measured.name] = pd.DataFrame(np.log(ratios)).dropna().abs().mean()
+        if not any(own.is_fitted_to(measured) for own in scores):
+            ratios = pd.DataFrame([own.ratios.get(measured, {}) for own in scores]).T
+            errors[measured.name] = np.log(ratios).dropna().abs().mean()
     errors["Mean"] = pd.DataFrame(errors).mean(axis=1)
     for name, (ours, theirs) in errors.items():
         yield {
@@ -84,7 +81,7 @@ def scaled(out, cores):
     flows, measured = np.geomspace(250, 1300, 30), corruflow.published_law("exel7")
 
     def over_measured(quantity, reynolds):
-        ours = ATLAS.predict(quantity, EXEL7.plate, reynolds, PRANDTL, width=EXEL7.width)
+        ours = atlas_law(quantity).predict(quantity, EXEL7.plate, reynolds, PRANDTL, EXEL7.width)
         return ours / measured.predict(quantity, EXEL7.plate, reynolds, PRANDTL)
 
     for reynolds in (250, 500, 800, 1300):

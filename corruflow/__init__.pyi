@@ -6,9 +6,9 @@ from .errors import CorruflowError as CorruflowError
 from .errors import InputError as InputError
 from .errors import RangeWarning as RangeWarning
 from .inputs.study.template import init as init
-from .models.law import Law as Law
-from .models.published import published_law as published_law
-from .models.published import published_laws as published_laws
+from .models.laws.fitted import Law as Law
+from .models.laws.published import published_law as published_law
+from .models.laws.published import published_laws as published_laws
 from .sizing import size as size
 from .workflows.doctor import doctor as doctor
 from .workflows.launch import run as run

@@ -49,7 +49,7 @@ def answer(
     # On a busy machine, threads make the solver's small matrices twenty times slower.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from corruflow.design.output.paths import check_page_path, check_table_path
-    from corruflow.models.ranges import gathering
+    from corruflow.models.laws.ranges import gathering
 
     if plot:
         check_page_path(plot, "plot")

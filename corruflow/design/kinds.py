@@ -20,7 +20,7 @@ from corruflow.errors import InputError, under, within_file
 from corruflow.inputs.names import choose, folded, shown
 from corruflow.inputs.schema import validate
 from corruflow.inputs.tables.sources import TableSource, name_of
-from corruflow.models.ranges import Findings, condensed, gathering, warn
+from corruflow.models.laws.ranges import Findings, condensed, gathering, warn
 
 # For each kind: the class of its keys, and the function that is given them.
 _KINDS = {

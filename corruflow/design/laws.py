@@ -10,7 +10,8 @@ from corruflow.errors import InputError, within_file
 from corruflow.inputs.names import shown
 from corruflow.inputs.text import read_text
 from corruflow.models import atlas
-from corruflow.models.law import Law, choose_law
+from corruflow.models.laws.choice import choose_law
+from corruflow.models.laws.fitted import Law
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -30,8 +30,8 @@ from corruflow.inputs.tables.sources import TableSource, name_of
 from corruflow.models.exchangers.exchanger import Exchanger
 from corruflow.models.exchangers.rating import Rating, check_laws
 from corruflow.models.exchangers.streams import SIDES, Stream, Streams
+from corruflow.models.laws.ranges import condensed, gathering, warn
 from corruflow.models.properties.isobar import Isobar
-from corruflow.models.ranges import condensed, gathering, warn
 
 MOST_FINE_POINTS = 50
 """A longer table is solved on the rough network of cells."""

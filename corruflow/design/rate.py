@@ -12,14 +12,14 @@ from corruflow.design.files.exchangers import CoreKeys, PackKeys, sides_of
 from corruflow.design.files.streams import fluid_notes, fluid_values
 from corruflow.design.output.plot import Panel, Profile
 from corruflow.design.result import Result
+from corruflow.models.evidence.calibrated import Calibrated
 from corruflow.models.exchangers.exchanger import Exchanger
 from corruflow.models.exchangers.plate_fin_core import PlateFinCore
 from corruflow.models.exchangers.plate_pack import PlatePack
 from corruflow.models.exchangers.rating import Rating, check_laws
 from corruflow.models.exchangers.streams import SIDES
-from corruflow.models.laws.calibrated import Calibrated
+from corruflow.models.laws.ranges import SIDE, Caution, condensed, in_trial
 from corruflow.models.properties.substances import ZERO_CELSIUS
-from corruflow.models.ranges import SIDE, Caution, condensed, in_trial
 
 _MOST_UNEVEN = 1.0
 LAWS_ALONE = "± is the laws' uncertainty alone, at 95 %."

@@ -25,7 +25,7 @@ from corruflow.design.output.text import as_html, as_text
 from corruflow.errors import InputError
 from corruflow.files import write_text
 from corruflow.inputs.tables.writer import write_csv
-from corruflow.models.ranges import Uses
+from corruflow.models.laws.ranges import Uses
 from corruflow.models.uncertainty import Sides
 
 _HEADLINE = ("duty_W", "points", "rows", "runs")

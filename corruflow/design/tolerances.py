@@ -16,7 +16,7 @@ from corruflow.inputs.names import folded
 from corruflow.inputs.schema import Section
 from corruflow.models.exchangers.streams import SIDES
 from corruflow.models.laws import Point
-from corruflow.models.ranges import trial
+from corruflow.models.laws.ranges import trial
 from corruflow.models.uncertainty import Sides
 
 LAWS = "the laws"

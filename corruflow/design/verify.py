@@ -18,9 +18,9 @@ from corruflow.design.result import Result
 from corruflow.errors import CorruflowError, InputError
 from corruflow.inputs.schema import validate
 from corruflow.inputs.study import load_study
-from corruflow.inputs.study.keys import FLOW, keys_of
 from corruflow.inputs.study.physics import MOST_UNSTEADY_PRANDTL
-from corruflow.models.ranges import gathering
+from corruflow.inputs.study.keys import FLOW, keys_of
+from corruflow.models.laws.ranges import gathering
 
 _COMPARED = ("duty_W", "margin_percent", "U_W_m2K")
 _OF_EACH_SIDE = ("outlet_C", "pressure_drop_Pa", "friction_darcy", "nusselt")

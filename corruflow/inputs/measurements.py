@@ -13,7 +13,7 @@ from corruflow.inputs.names import folded
 from corruflow.inputs.tables.reader import Column, read_table
 from corruflow.inputs.tables.sources import TableSource, name_of
 from corruflow.models.dimensions import dimension_columns
-from corruflow.models.law import FRICTION
+from corruflow.models.laws import FRICTION
 from corruflow.postprocess.quantities import UNCERTAINTIES, VERDICTS
 
 _MEASURED = (*FRICTION, "nusselt", "colburn_j", "mass_transfer_ratio")

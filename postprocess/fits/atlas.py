@@ -13,8 +13,8 @@ from scipy.special import stdtrit
 from corruflow.geometry.chevron.surface import PITCH_OVER_USUAL_CONTACT
 from corruflow.models.atlas import NAME
 from corruflow.models.atlas.forms import ENDLESS, SIZES, atlas_form, correction_form, evaluated
-from corruflow.models.formula import simplified
-from corruflow.models.law_forms import Floats, Shape, Variables
+from corruflow.models.laws.forms import Floats, Shape, Variables
+from corruflow.models.laws.formula import simplified
 from corruflow.postprocess.fits.entries import describe, rounded
 from corruflow.postprocess.fits.laws import CHEVRON_CONVENTIONS, FORMAT
 from corruflow.postprocess.fits.regression import Points, fit_form, held_out

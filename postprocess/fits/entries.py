@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from corruflow.models.dimensions import ROWS
-from corruflow.models.law_forms import WIDTHS, Floats
-from corruflow.models.ties import ties
+from corruflow.models.laws.forms import WIDTHS, Floats
+from corruflow.models.laws.ties import ties
 from corruflow.postprocess.fits.regression import Fit, HeldOut, Points
 
 _BOUNDARY_POINTS = 25

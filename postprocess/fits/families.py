@@ -11,7 +11,7 @@ import pandas as pd
 from corruflow.errors import InputError
 from corruflow.geometry.registry import surface_class
 from corruflow.models.dimensions import SAME_ROWS, dimension_columns, rows_of_bands
-from corruflow.models.law_forms import Floats, levels
+from corruflow.models.laws.forms import Floats, levels
 from corruflow.postprocess.table import DIAMETER, dimensions_of
 
 _LABELS = ("kind", "domain", "series")

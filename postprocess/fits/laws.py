@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 
 from corruflow.errors import InputError
 from corruflow.geometry.chevron import Chevron
-from corruflow.models import law_forms
 from corruflow.models.cell_law import PUBLISHED, cell_scales
 from corruflow.models.dimensions import ROWS, SAME_ROWS, surface_columns
-from corruflow.models.law import FRICTION
-from corruflow.models.law_forms import Floats, level_numbers, levels
+from corruflow.models.laws import FRICTION, forms
+from corruflow.models.laws.forms import Floats, level_numbers, levels
 from corruflow.postprocess.fits.entries import boundary, describe, rounded, tied
 from corruflow.postprocess.fits.families import Family, families
 from corruflow.postprocess.fits.regression import Points, fit_form, held_out, needed_points, outlier
@@ -42,10 +41,10 @@ _RATIO, _HEAT = RATIO.column, NUSSELT.law_columns
 _OF_FLOW = [*FRICTION, _RATIO]
 _JUDGED = [*FRICTION, *_HEAT, _RATIO]
 _SHAPES = {
-    "general": law_forms.general_law,
-    "cell": law_forms.cell_law,
-    "power": law_forms.power_law,
-    "two-term": law_forms.two_term_law,
+    "general": forms.general_law,
+    "cell": forms.cell_law,
+    "power": forms.power_law,
+    "two-term": forms.two_term_law,
 }
 
 Entry = dict[str, Any]
@@ -234,7 +233,7 @@ def _law(subject: _Subject, form: str) -> Entry:
     chosen = {"general": _across_geometries, "cell": _in_cell_variables}.get(form, _one_geometry)
     points, left_out, groups = chosen(subject)
     shape, family, rows = (
-        partial(law_forms.holding_prandtl, _SHAPES[form]),
+        partial(forms.holding_prandtl, _SHAPES[form]),
         subject.family,
         subject.rows,
     )
@@ -282,9 +281,9 @@ def _valid(subject: _Subject, points: Points, used: set[str]) -> dict[str, list[
         ranges[ROWS] = contacts
     valid = {name: rounded([values.min(), values.max()]) for name, values in ranges.items()}
     steady = "model" in rows and (rows["model"] == "laminar").all()
-    if steady and used & (law_forms.WIDTHS.keys() - {ROWS}):
-        for name in law_forms.WIDTHS.keys() & valid.keys():
-            valid[name][1] = max(valid[name][1], law_forms.WIDTHS[name])
+    if steady and used & (forms.WIDTHS.keys() - {ROWS}):
+        for name in forms.WIDTHS.keys() & valid.keys():
+            valid[name][1] = max(valid[name][1], forms.WIDTHS[name])
     return valid
 
 
@@ -379,4 +378,5 @@ def _applies_to(subject: _Subject) -> dict[str, Any]:
         "without": [name for name in own if name not in (*family.dimensions, *fixed)],
         "hydraulic_diameter_m": diameter,
         "conventions": conventions,
+        "computed": subject.is_computed,
     }

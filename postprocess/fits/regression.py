@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy.optimize import leastsq
 from scipy.special import stdtrit
 
-from corruflow.models.formula import Formula, simplified
-from corruflow.models.law_forms import Floats, Form, Shape, Variables
+from corruflow.models.laws.forms import Floats, Form, Shape, Variables
+from corruflow.models.laws.formula import Formula, simplified
 
 _ENOUGH = 2_000
 """Points that choose the terms, and that each fold is fitted on. All points set the values."""

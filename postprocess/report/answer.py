@@ -1,19 +1,22 @@
 """What the page opens with: the laws, their ranges and their errors, or why there are none."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 
 from corruflow.console import counted
-from corruflow.models.law import FRICTION
+from corruflow.models.laws import FRICTION
+from corruflow.models.laws.fitted import Law
 from corruflow.postprocess.quantities import sound
 from corruflow.postprocess.report import formatting
 from corruflow.postprocess.report.blocks import Section, Table
 from corruflow.postprocess.report.equations import equations
 from corruflow.postprocess.report.formatting import RATIO
-from corruflow.postprocess.report.laws import Entry, Fitted, Laws
+from corruflow.postprocess.report.laws import Laws, predicted
 from corruflow.postprocess.report.results import Group, Results, holding
 
 MOST_CARDS = 4
@@ -25,29 +28,29 @@ _ERRORS = ("Mean error", "Largest", "Held out")
 @dataclass(frozen=True)
 class Card:
     title: str
-    fitted: Fitted
+    law: Law
     group: Group
 
     @property
     def equations(self) -> list[Markup]:
-        return equations(self.fitted.entry)
+        return equations(self.law.entry)
 
     @property
     def folded(self) -> bool:
         """A long equation waits for a click, unless it is that of friction."""
-        return self.fitted.law.quantity not in FRICTION and " where " in self.fitted.law.formula
+        return self.law.quantity not in FRICTION and " where " in self.law.formula
 
     @property
     def ranges(self) -> list[str]:
-        return [formatting.range_of(name, *ends) for name, ends in self.fitted.law.valid.items()]
+        return [formatting.range_of(name, *ends) for name, ends in self.law.valid.items()]
 
     @property
     def errors(self) -> dict[str, str]:
-        return dict(zip(("mean", "largest", "held-out"), _errors(self.fitted.entry), strict=True))
+        return dict(zip(("mean", "largest", "held-out"), _errors(self.law.entry), strict=True))
 
     @property
     def remark(self) -> str:
-        entry, law = self.fitted.entry, self.fitted.law
+        entry, law = self.law.entry, self.law
         held_out = "There are too few to leave any out."
         if entry["held_out_error"] is not None:
             held_out = (
@@ -64,14 +67,14 @@ class Card:
 
     @property
     def caution(self) -> str:
-        return " ".join(filter(None, [*self.fitted.law.notes, self._untested_corner]))
+        return " ".join(filter(None, [*self.law.notes, self._untested_corner]))
 
     @property
     def _untested_corner(self) -> str:
         """The range is a box, of which the fitted cases may not fill every corner."""
-        rows = holding(self.group.rows, self.fitted.law.quantity)
-        rows = sound(rows, self.fitted.law.quantity)
-        rows = rows[np.isfinite(self.fitted.predict(rows, self.fitted.law.quantity))]
+        rows = holding(self.group.rows, self.law.quantity)
+        rows = sound(rows, self.law.quantity)
+        rows = rows[np.isfinite(predicted(self.law, rows, self.law.quantity))]
         flows = rows["reynolds"].groupby(self.group.series_numbers)
         reach = flows.max()[flows.nunique() > 1]
         if not reach.min() < 0.7 * reach.max():
@@ -82,7 +85,7 @@ class Card:
 
     @property
     def coefficients(self) -> Table:
-        entry = self.fitted.entry
+        entry = self.law.entry
         rows = [
             (name, f"{value:.10g}", *(formatting.number(end) for end in entry["intervals"][name]))
             for name, value in entry["coefficients"].items()
@@ -95,12 +98,11 @@ def cards(results: Results, laws: Laws) -> list[Card]:
     found = []
     for place in range(3):
         for group in results.groups:
-            leading = laws.leading(group, (*group.factors, RATIO)[place])
-            for fitted in leading:
-                fixed = fitted.entry["applies_to"]["fixed"]
+            for law in laws.leading(group, (*group.factors, RATIO)[place]):
+                fixed = law.applies_to["fixed"]
                 subject = [group.qualifier, formatting.described(fixed, group.swept)]
-                title = ", ".join(filter(None, [formatting.NAMES[fitted.law.quantity], *subject]))
-                found.append(Card(formatting.capital(title), fitted, group))
+                title = ", ".join(filter(None, [formatting.NAMES[law.quantity], *subject]))
+                found.append(Card(formatting.capital(title), law, group))
     return found
 
 
@@ -109,7 +111,7 @@ def overview(leading: list[Card]) -> Table:
     shown = leading[:_MOST_LEADING]
     rows = [
         (
-            card.title + (f" (quick estimate by {by})" if (by := card.fitted.estimate) else ""),
+            card.title + (f" (quick estimate by {by})" if (by := card.law.estimate) else ""),
             Markup("<br>").join(card.equations),
             ". ".join(filter(None, [", ".join(card.ranges), card.caution])),
             *card.errors.values(),
@@ -118,7 +120,7 @@ def overview(leading: list[Card]) -> Table:
     ]
     conventions: dict[str, dict[str, None]] = {}
     for card in shown:
-        text = card.fitted.entry["applies_to"]["conventions"]
+        text = card.law.applies_to["conventions"]
         conventions.setdefault(text, {})[card.group.label] = None
     caption = (
         "Errors are against the CFD; held out is the mean on points left out of the fit. Lengths "
@@ -178,11 +180,11 @@ def _listed(count: int, state: str) -> str:
     return f"{title} (the first {_MOST_LISTED})" if count > _MOST_LISTED else title
 
 
-def _errors(entry: Entry) -> list[str]:
+def _errors(entry: Mapping[str, Any]) -> list[str]:
     return [_error(entry, name) for name in ("mean_error", "max_error", "held_out_error")]
 
 
-def _error(entry: Entry, name: str) -> str:
+def _error(entry: Mapping[str, Any], name: str) -> str:
     if entry[name] is None or not math.isfinite(entry[name]):
         return "–"
     return (

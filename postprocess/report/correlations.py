@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from corruflow.geometry.mesh.passage import Floats
-from corruflow.models.atlas import ATLAS
-from corruflow.models.published import published_laws
-from corruflow.models.published.scoreboard import KnownLaw
+from corruflow.models.atlas import atlas_law
+from corruflow.models.laws import Point, SurfaceLaw
+from corruflow.models.laws.published import published_laws
 from corruflow.postprocess.quantities import sound
 from corruflow.postprocess.report import formatting
 from corruflow.postprocess.report.blocks import Chart, Key, Table
@@ -30,24 +30,23 @@ def add_correlations(
     chart: Chart, group: Group, keys: Mapping[int, Key], quantity: str, prandtl: float | None
 ) -> None:
     """`keys` are those of the group's series that are on the chart."""
-    curves: dict[KnownLaw, list[tuple[Key, Floats, Floats]]] = {}
+    curves: dict[SurfaceLaw, list[tuple[Key, Floats, Floats]]] = {}
     for place, key in keys.items():
         series = group.series[place]
         solved = series.rows["reynolds"]
-        for law, (low, high) in _applying(series, quantity, prandtl):
+        for law, point, (low, high) in _applying(series, quantity, prandtl):
             low, high = max(low, solved.min() / _MARGIN), min(high, solved.max() * _MARGIN)
             if low < high:
                 reynolds = np.geomspace(low, high, 40)
-                values = _predict(law, series, quantity, reynolds, prandtl)
+                values = law.predict(quantity, *point._replace(reynolds=reynolds))
                 curves.setdefault(law, []).append((key, reynolds, values))
     drawn = 0
     by_reach = sorted(curves, key=lambda law: -sum(np.ptp(np.log(x)) for _, x, _ in curves[law]))
     for place, law in enumerate(by_reach):
         drawn += len(curves[law])
         dashes, shown = _DASHES[place % len(_DASHES)], drawn <= _UNCLUTTERED or place == 0
-        own = Key(
-            law.source if law is ATLAS else f"correlation: {law.source}", mark=dashes, shown=shown
-        )
+        label = law.source if law.is_computed else f"correlation: {law.source}"
+        own = Key(label, mark=dashes, shown=shown)
         for key, reynolds, values in curves[law]:
             chart.line(reynolds, values, [key, own], key.colour, dashes, width=1.2)
 
@@ -60,9 +59,9 @@ def correlation_table(group: Group) -> Table:
             rows = rows[rows["estimate"] == ""]
             for row in records(thinned(rows, _MOST_COMPARED)):
                 reynolds, prandtl = row["reynolds"], row["prandtl"]
-                for law, (low, high) in _applying(series, quantity, prandtl):
+                for law, point, (low, high) in _applying(series, quantity, prandtl):
                     if low <= reynolds <= high:
-                        value = float(_predict(law, series, quantity, reynolds, prandtl))
+                        value = float(law.predict(quantity, *point._replace(reynolds=reynolds)))
                         pairs = found.setdefault((formatting.SYMBOLS[quantity], law.source), [])
                         pairs.append((reynolds, value / row[quantity] - 1))
     lines = []
@@ -83,27 +82,14 @@ def correlation_table(group: Group) -> Table:
 
 def _applying(
     series: Series, quantity: str, prandtl: float | None
-) -> Iterator[tuple[KnownLaw, tuple[float, float]]]:
+) -> Iterator[tuple[SurfaceLaw, Point, tuple[float, float]]]:
+    """The laws that cover the series, each with the series as a point and with its range of Re."""
     if (surface := series.surface) is None:
         return
-    laws: list[KnownLaw] = [ATLAS, *published_laws(surface)]
-    for law in laws:
-        ends = law.reynolds_range(quantity, surface)
-        if ends and not law.outside(
-            quantity, surface, None, prandtl if formatting.given(prandtl) else None
-        ):
-            yield law, ends
-
-
-def _predict(
-    law: KnownLaw,
-    series: Series,
-    quantity: str,
-    reynolds: Floats | float,
-    prandtl: float | None,
-) -> Floats:
-    assert series.surface is not None
     width = edge_width(series.first)
-    return np.asarray(
-        law.predict(quantity, series.surface, reynolds, prandtl, width=width and 2 * width)
+    point = Point(
+        surface, None, prandtl if formatting.given(prandtl) else None, width and 2 * width
     )
+    for law in (atlas_law(quantity), *published_laws(surface)):
+        if ends := law.reynolds_range(quantity, surface, point.prandtl, point.width):
+            yield law, point, ends

@@ -7,7 +7,7 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
-from corruflow.models.formula import Formula
+from corruflow.models.laws.formula import Formula
 from corruflow.postprocess.report.formatting import SYMBOLS, name_of, number
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)

@@ -1,57 +1,40 @@
 """The fitted laws: which of them lead, and what they predict."""
 
-import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from corruflow.errors import RangeWarning
 from corruflow.geometry.mesh.passage import Floats
 from corruflow.models.dimensions import ROWS, ratio_parts, rows_per_pitch
-from corruflow.models.law import FRICTION, Law, choose_law
+from corruflow.models.laws import FRICTION
+from corruflow.models.laws.choice import widest
+from corruflow.models.laws.fitted import Law
+from corruflow.models.laws.ranges import trial
 from corruflow.postprocess.report.results import Group, Results, Row, with_contact_rows
-from corruflow.solver.physics import RANS_MODELS
 
 Entry = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Fitted:
-    entry: Entry
-
-    @cached_property
-    def law(self) -> Law:
-        return Law(self.entry)
-
-    @property
-    def estimate(self) -> str:
-        return next(
-            (name for name in self.entry["applies_to"]["models"] if name in RANS_MODELS), ""
-        )
-
-    def predict(self, rows: pd.DataFrame, quantity: str) -> Floats:
-        """NaN for the rows that lie outside the law's range, or are of another surface."""
-        applies, covered = self.entry["applies_to"], np.array(rows["estimate"] == self.estimate)
-        ranges = {name: (v, v) for name, v in applies["fixed"].items()} | self.law.valid
-        values = {name: _column(rows, name) for name in ranges}
-        for name, (low, high) in ranges.items():
-            if isinstance(low, str):
-                covered &= values[name] == low
-            else:
-                covered &= (values[name] >= low * (1 - 1e-6)) & (values[name] <= high * (1 + 1e-6))
-        for name in rows.columns.intersection(applies["without"]):
-            covered &= rows[name].isna().to_numpy()
-        found = np.full(len(rows), np.nan)
-        if covered.any():
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", RangeWarning)
-                law = self.law.converted(quantity)
-                found[covered] = law(**{name: values[name][covered] for name in law.variables})
-        return found
+def predicted(law: Law, rows: pd.DataFrame, quantity: str) -> Floats:
+    """NaN for the rows that lie outside the law's range, or are of another surface."""
+    covered = np.array(rows["estimate"] == law.estimate)
+    ranges = {name: (v, v) for name, v in law.applies_to["fixed"].items()} | law.valid
+    values = {name: _column(rows, name) for name in ranges}
+    for name, (low, high) in ranges.items():
+        if isinstance(low, str):
+            covered &= values[name] == low
+        else:
+            covered &= (values[name] >= low * (1 - 1e-6)) & (values[name] <= high * (1 + 1e-6))
+    for name in rows.columns.intersection(law.applies_to["without"]):
+        covered &= rows[name].isna().to_numpy()
+    found = np.full(len(rows), np.nan)
+    if covered.any():
+        with trial():
+            given = {name: values[name][covered] for name in law.variables}
+            found[covered] = law.converted(quantity)(**given)
+    return found
 
 
 def _column(rows: pd.DataFrame, name: str) -> Any:
@@ -66,7 +49,7 @@ class Laws:
     def __init__(self, results: Results):
         self.entries: list[Entry] = results.fits.get("laws", [])
         self.refusals: list[Entry] = results.fits.get("not_fitted", [])
-        self._leading: dict[tuple[str, str], list[Fitted]] = {}
+        self._leading: dict[tuple[str, str], list[Law]] = {}
 
     def of(self, group: Group, quantities: Sequence[str]) -> list[Entry]:
         return [
@@ -77,24 +60,18 @@ class Laws:
             == (group.kind, group.domain)
         ]
 
-    def leading(self, group: Group, quantity: str) -> list[Fitted]:
+    def leading(self, group: Group, quantity: str) -> list[Law]:
         """Those that `load_law` would choose: a general law, or else each geometry's best."""
         if (group.label, quantity) not in self._leading:
             entries = self.of(group, list(FRICTION) if quantity in FRICTION else [quantity])
-            general = {entry["family"] for entry in entries if entry["form"] == "general"}
-            rivals: dict[str, list[Entry]] = {}
-            for entry in entries:
-                subject = entry["family"] if entry["family"] in general else entry["applies_to"]
-                rivals.setdefault(repr(subject), []).append(entry)
-            names = {choose_law(some, quantity=quantity).name for some in rivals.values()}
-            found = [Fitted(entry) for entry in entries if entry["name"] in names]
+            found = [Law(entry) for entry in widest(entries)]
             self._leading[group.label, quantity] = sorted(found, key=lambda law: law.estimate)
         return self._leading[group.label, quantity]
 
     def predict(self, group: Group, rows: pd.DataFrame, quantity: str) -> Floats:
         found = np.full(len(rows), np.nan)
-        for fitted in self.leading(group, quantity):
-            found = np.where(np.isnan(found), fitted.predict(rows, quantity), found)
+        for law in self.leading(group, quantity):
+            found = np.where(np.isnan(found), predicted(law, rows, quantity), found)
         return found
 
     def along(self, group: Group, row: Row, column: str, values: Floats, quantity: str) -> Floats:

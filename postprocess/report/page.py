@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 import corruflow
 from corruflow.files import write_text
-from corruflow.models.measured_gap import GAPS
+from corruflow.models.evidence.gaps import GAPS
 from corruflow.postprocess.pictures import drawing
 from corruflow.postprocess.report import cases, formatting
 from corruflow.postprocess.report.answer import MOST_CARDS, cards, listing, missing_laws, overview

@@ -10,6 +10,7 @@ from corruflow.errors import InputError
 from corruflow.geometry.chevron import Chevron
 from corruflow.models.cell_law import PUBLISHED, cell_friction, cell_scales
 from corruflow.models.dimensions import ROWS
+from corruflow.models.laws.fitted import Law
 from corruflow.postprocess.report import formatting
 from corruflow.postprocess.report.blocks import (
     COLOURS,
@@ -54,11 +55,11 @@ def regimes(results: Results, laws: Laws) -> Section:
 def _map(group: Group, laws: Laws, suffix: str) -> Chart:
     chart = Chart(f"Helical or zigzag{suffix}", REYNOLDS, axis("Angle from the flow axis (°)"))
     rows = thinned(holding(group.rows, RATIO), _MOST_MAPPED)
-    for fitted in laws.leading(group, RATIO)[:1]:
-        _add_boundary(chart, fitted.entry)
-        if not fitted.entry["boundary"] and "angle_deg" in fitted.law.variables:
+    for law in laws.leading(group, RATIO)[:1]:
+        _add_boundary(chart, law)
+        if not law.entry["boundary"] and "angle_deg" in law.variables:
             chart.caption = "The fitted ratio does not cross 0.5 within its range. "
-        elif set(fitted.law.variables) - {"reynolds", "angle_deg", ROWS}:
+        elif set(law.variables) - {"reynolds", "angle_deg", ROWS}:
             chart.caption = "The boundary is at the median of the other dimensions. "
     for structure, colour in _STRUCTURES.items():
         part, key = rows[rows["structure"] == structure], Key(structure, colour, "swatch")
@@ -90,11 +91,11 @@ def _map(group: Group, laws: Laws, suffix: str) -> Chart:
     return chart
 
 
-def _add_boundary(chart: Chart, entry: Entry) -> None:
+def _add_boundary(chart: Chart, law: Law) -> None:
     """The nth crossing at each Re joins the nth at the next, while their count stays the same."""
-    if not entry["boundary"]:
+    if not law.entry["boundary"]:
         return
-    points = pd.DataFrame(entry["boundary"])
+    points = pd.DataFrame(law.entry["boundary"])
     at_reynolds = points.groupby("reynolds")["angle_deg"]
     branch = at_reynolds.cumcount() + 100 * at_reynolds.transform("size").diff().ne(0).cumsum()
     key = Key("fitted boundary, τ = 0.5", mark="solid")

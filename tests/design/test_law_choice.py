@@ -13,21 +13,31 @@ import corruflow
 from corruflow import InputError
 from corruflow.geometry import Chevron
 from corruflow.inputs.mapping import read_mapping
-from corruflow.models.measured_gap import GAPS
-from corruflow.models.published import scoreboard
+from corruflow.models.evidence import scoreboard
+from corruflow.models.evidence.gaps import GAPS
 
 pytestmark = pytest.mark.filterwarnings("ignore::corruflow.errors.RangeWarning")
 
 
-def test_a_score_by_hand():
+def test_a_score_by_hand(monkeypatch):
     """A law that is twice the measurements on one plate, and right on its own."""
     exel7, focke = scoreboard.SETS[:2]
 
-    def predict(quantity, measured, reynolds):
-        factor = {exel7: 2, focke: 1}.get(measured, np.nan)
-        return factor * dict(measured.points(quantity))[reynolds]
+    factors = {exel7.plate: (exel7, 2), focke.plate: (focke, 1)}
 
-    law = scoreboard.Contender("made-up", predict, (("Focke", "friction_darcy"),))
+    class MadeUp:
+        name = "made-up"
+
+        def reynolds_range(self, quantity, plate, prandtl, width):
+            return (0, np.inf) if plate in factors else None
+
+        def predict(self, quantity, plate, flows, prandtl, width):
+            measured, factor = factors[plate]
+            return factor * np.array([dict(measured.points(quantity))[flow] for flow in flows])
+
+    law = MadeUp()
+    monkeypatch.setitem(scoreboard.CONTENDERS, law.name, [("Focke", "friction_darcy")])
+    monkeypatch.setattr(scoreboard, "contender", lambda name, quantity: law)
     score = scoreboard.score(law, "friction_darcy")
     assert list(score.ratios) == [exel7, focke] and score.is_fitted_to(focke)
     assert (score.mean_error, *score.band) == approx((1, 0.5, 2))
@@ -197,4 +207,4 @@ def errors(page, start, end, column):
 def test_the_gaps_are_those_of_the_manuals_comparisons(key, where):
     found = errors(*where)
     expected = min(found), max(found), np.median(np.abs(found))
-    assert GAPS[key] == approx(expected, abs=0.0051), "update corruflow/models/measured_gap.py"
+    assert GAPS[key] == approx(expected, abs=0.0051), "update corruflow/models/evidence/gaps.py"

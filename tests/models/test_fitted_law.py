@@ -6,9 +6,11 @@ import pandas as pd
 import pytest
 
 from corruflow import InputError, Law, RangeWarning
-from corruflow.models.formula import Formula
-from corruflow.models.law import choose_law
+from corruflow.models.laws.choice import choose_law
+from corruflow.models.laws.fitted import TURBULENCE_MODELS
+from corruflow.models.laws.formula import Formula
 from corruflow.postprocess.fits import fit_results
+from corruflow.solver.physics import RANS_MODELS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -22,6 +24,18 @@ def entries():
 @pytest.fixture(scope="module")
 def law(entries):
     return choose_law(entries)
+
+
+def test_a_law_of_an_earlier_release_is_still_known_to_be_from_cfd(entries):
+    entry = entries[0]
+    earlier = {key: value for key, value in entry["applies_to"].items() if key != "computed"}
+    assert Law(entry).is_computed and Law(entry | {"applies_to": earlier}).is_computed
+    measured = earlier | {"conventions": "those of the table"}
+    assert not Law(entry | {"applies_to": measured}).is_computed
+
+
+def test_a_law_knows_each_turbulence_model_of_the_solver():
+    assert set(RANS_MODELS) <= set(TURBULENCE_MODELS)
 
 
 def test_numbers_arrays_and_names(law):

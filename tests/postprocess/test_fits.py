@@ -13,8 +13,8 @@ from fluids.friction import friction_plate_Martin_1999 as martin
 
 from corruflow import Law
 from corruflow.geometry.chevron import Chevron
-from corruflow.models import law_forms
 from corruflow.models.cell_law import published_darcy
+from corruflow.models.laws import forms
 from corruflow.postprocess.fits import fit_results, laws
 from corruflow.postprocess.fits.entries import describe
 from corruflow.postprocess.fits.regression import Points, fit_form
@@ -136,9 +136,9 @@ def test_cell_law_gives_back_the_published_constants():
 @pytest.mark.parametrize(
     ("shape", "quantity", "truth", "made"),
     [
-        (law_forms.power_law, "friction_darcy", {"c": 10.5, "n": -0.13}, "c * re**n"),
-        (law_forms.power_law, "nusselt", {"c": 0.4, "n": 0.7, "m": 0.33}, "c * re**n * pr**m"),
-        (law_forms.two_term_law, "friction_darcy", {"a": 280, "c": 6, "n": 0.2}, "a/re + c/re**n"),
+        (forms.power_law, "friction_darcy", {"c": 10.5, "n": -0.13}, "c * re**n"),
+        (forms.power_law, "nusselt", {"c": 0.4, "n": 0.7, "m": 0.33}, "c * re**n * pr**m"),
+        (forms.two_term_law, "friction_darcy", {"a": 280, "c": 6, "n": 0.2}, "a/re + c/re**n"),
     ],
 )
 def test_intervals_cover_the_truth_at_their_stated_rate(shape, quantity, truth, made):

@@ -19,10 +19,11 @@ from corruflow.geometry.chevron.profile import measured_profile
 from corruflow.geometry.domains import Band
 from corruflow.geometry.fins.offset_strip import OffsetStripFin
 from corruflow.geometry.fins.plain import PlainFin
-from corruflow.models.atlas import ATLAS
+from corruflow.models.atlas import atlas_law
 from corruflow.models.cell_law import to_cell
-from corruflow.models.law import Law, choose_law
-from corruflow.models.published import published_law
+from corruflow.models.laws.choice import choose_law
+from corruflow.models.laws.fitted import Law
+from corruflow.models.laws.published import published_law
 from corruflow.postprocess.fits import fit_results
 from corruflow.postprocess.report import write_report
 from corruflow.postprocess.report.equations import equations
@@ -177,9 +178,9 @@ def test_laws_and_correlations_are_drawn_only_within_their_ranges(marked):
         martin.reynolds_range("friction_darcy", plate(45))[0], 1e-5
     )
     assert curve["y"][5] == pytest.approx(martin.friction_darcy(plate(45), curve["x"][5]), 1e-4)
-    [curve] = tagged(traces, "angle 45°", ATLAS.source)
+    [curve] = tagged(traces, "angle 45°", "corruflow's atlas")
     assert curve["y"][5] == pytest.approx(
-        ATLAS.predict("friction_darcy", plate(45), curve["x"][5]), 1e-4
+        atlas_law("friction_darcy")(curve["x"][5], **plate(45).columns()), 1e-4
     )
     sarraf = f"correlation: {published_law('sarraf').source}"
     assert tagged(traces, "angle 55°", sarraf) and not tagged(traces, "angle 65°", sarraf)
@@ -228,6 +229,18 @@ def test_bands_of_whole_rows_are_one_sweep_of_angles_and_a_held_power_is_said(tm
     drawn = charts(page)
     assert not any("width" in title for title in drawn)
     assert sum(trace["mode"] == "lines" for trace in drawn["Darcy friction factor by angle"]) == 4
+
+
+@pytest.mark.filterwarnings("error::corruflow.errors.RangeWarning")
+@pytest.mark.parametrize(("rows", "covered"), [(3, False), (12, True)])
+def test_the_atlas_is_drawn_only_on_bands_as_wide_as_its_own(tmp_path, rows, covered):
+    band = Band(width=rows * plate(45).span)
+    cases = [
+        row(plate(45), flow) | columns(surface=plate(45), reynolds=flow, domain=band)
+        for flow in (5, 20, 80)
+    ]
+    traces = charts(report(tmp_path, cases))["Darcy friction factor"]
+    assert bool(tagged(traces, "corruflow's atlas")) == covered
 
 
 def test_each_equation_as_printed_gives_the_values_of_its_law():

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from corruflow import InputError, RangeWarning
-from corruflow.models.law import choose_law
+from corruflow.models.laws.choice import choose_law
 from corruflow.postprocess.fits import fit_results
 
 pytestmark = pytest.mark.filterwarnings("error")

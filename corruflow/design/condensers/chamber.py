@@ -17,8 +17,8 @@ from corruflow.models.condensation.pins import HollowPins, air_coefficient
 from corruflow.models.condensation.saturation import CoolPropFluid
 from corruflow.models.condensation.tabulated_fluids import Hfe7100
 from corruflow.models.laws import Point
+from corruflow.models.laws.ranges import trial
 from corruflow.models.properties import Fluid
-from corruflow.models.ranges import trial
 from corruflow.models.uncertainty import spread
 
 

@@ -13,7 +13,7 @@ from corruflow.errors import InputError
 from corruflow.geometry.fins.base import SheetFin
 from corruflow.models.condensation import film, outer_films, passages
 from corruflow.models.condensation.saturation import Saturated
-from corruflow.models.ranges import trial
+from corruflow.models.laws.ranges import trial
 from corruflow.models.uncertainty import spread
 
 _RIVALS = ("shah-2016", "shah-1979", "akers", "cavallini-zecchin", "dobson-chato")

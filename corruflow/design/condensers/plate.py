@@ -21,11 +21,12 @@ from corruflow.models.condensation.plate import CondenserPlate
 from corruflow.models.condensation.plate_choices import PlateLaws
 from corruflow.models.condensation.plate_rating import PlateRating, rate_plate
 from corruflow.models.condensation.tabulated_fluids import PENTANE
+from corruflow.models.evidence.chosen import LawPair
 from corruflow.models.exchangers.rating import spare_share
 from corruflow.models.exchangers.solution import Bias
 from corruflow.models.exchangers.streams import Stream
-from corruflow.models.laws import LawPair, Point
-from corruflow.models.ranges import in_trial, trial
+from corruflow.models.laws import Point
+from corruflow.models.laws.ranges import in_trial, trial
 from corruflow.models.uncertainty import Sides, spread
 
 ROUGH_STEPS = 12

@@ -10,8 +10,8 @@ from scipy.constants import zero_Celsius
 from corruflow.design.output.plot import Panel, Profile
 from corruflow.design.result import Result
 from corruflow.models.condensation.wall import ONE_DIMENSIONAL
+from corruflow.models.laws.ranges import warn
 from corruflow.models.properties import Fluid, celsius
-from corruflow.models.ranges import warn
 
 _UNITS = {  # by how a name ends; the first that fits
     "heat_per_length": "W_m",

@@ -23,7 +23,7 @@ from corruflow.models.condensation import infrared
 from corruflow.models.condensation.plate_reduction import PlateRun, reduce_plate
 from corruflow.models.condensation.wall_probe import reduce_wall_probe
 from corruflow.models.exchangers.streams import Stream
-from corruflow.models.ranges import merged_warnings
+from corruflow.models.laws.ranges import merged_warnings
 
 _PROJECTED = "Heat fluxes and coefficients are on the projected area."
 

@@ -17,8 +17,8 @@ from corruflow.geometry.chevron.surface import ANGLES, Chevron
 from corruflow.inputs.names import folded
 from corruflow.inputs.study.keys import Key
 from corruflow.inputs.study.sweeps import Sweep, read_sweep
+from corruflow.models.evidence.chosen import LawPair
 from corruflow.models.exchangers.plate_pack import MOST_PASSES
-from corruflow.models.laws import LawPair
 
 _LENGTH, _PASSES = Key("length", "", limits=(1e-6, 100)), Key("count", "", limits=(1, MOST_PASSES))
 OPEN_KEYS = {  # by its name in an answer

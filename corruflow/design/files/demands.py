@@ -13,8 +13,8 @@ from corruflow.errors import InputError, under
 from corruflow.inputs.schema import Section
 from corruflow.models.exchangers.checks import largest_drop
 from corruflow.models.exchangers.streams import SIDES, WARMING, Stream, Streams, check_order
+from corruflow.models.laws.ranges import warn
 from corruflow.models.properties import celsius
-from corruflow.models.ranges import warn
 from corruflow.units import split_quantity
 
 AGREEMENT = 0.02

@@ -20,9 +20,9 @@ from corruflow.design.files.values import (
     SurfaceSection,
 )
 from corruflow.errors import InputError, under
+from corruflow.models.evidence.chosen import LawPair
 from corruflow.models.exchangers.plate_fin_core import Layers, PlateFinCore
 from corruflow.models.exchangers.plate_pack import MOST_PASSES, Plate, PlatePack
-from corruflow.models.laws import LawPair
 
 
 class PackSide(StreamKeys):

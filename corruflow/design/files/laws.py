@@ -17,14 +17,12 @@ from corruflow.geometry.surface import Surface
 from corruflow.inputs.names import shown
 from corruflow.inputs.schema import Section
 from corruflow.models.atlas import AtlasLaw, atlas_law
-from corruflow.models.law import Law
-from corruflow.models.laws import LawPair, SurfaceLaw
-from corruflow.models.laws.calibrated import Calibrated
-from corruflow.models.laws.fitted import FittedLaw, OfAtlas
-from corruflow.models.laws.published import Published
-from corruflow.models.published import PublishedLaw, published_law, published_laws
-from corruflow.models.published.law import FRICTION, HEAT, symbol_of
-from corruflow.models.published.scoreboard import LAWS_BY_NAME, KnownLaw, ranking
+from corruflow.models.evidence.calibrated import Calibrated
+from corruflow.models.evidence.chosen import ChosenLaw, LawPair
+from corruflow.models.evidence.scoreboard import ranking
+from corruflow.models.laws import SurfaceLaw, symbol_of
+from corruflow.models.laws.fitted import Law
+from corruflow.models.laws.published import PublishedLaw, published_law, published_laws
 
 _QUANTITIES = {"friction": "friction_darcy", "nusselt": "nusselt"}
 
@@ -38,7 +36,7 @@ class Named:
 
 
 def _read_source(raw: Any, info: ValidationInfo) -> Any:
-    if isinstance(raw, Law | PublishedLaw) or is_fits(raw):
+    if isinstance(raw, SurfaceLaw) or is_fits(raw):
         return raw
     if isinstance(raw, bool) or not isinstance(raw, str | int | float):
         raise InputError(f"is {shown(raw)}; it must be a law, its name, or the path of fitted laws")
@@ -79,15 +77,15 @@ class LawKeys(Section):
             measurements_of(self.measurements, [*surfaces], width) if self.measurements else {}
         )
 
-        def calibrated(key: str) -> SurfaceLaw:
+        def calibrated(key: str) -> ChosenLaw:
             law, points = self._law(key, surfaces), measured.get(_QUANTITIES[key])
-            return Calibrated(law, _QUANTITIES[key], points) if points else law
+            return Calibrated(**vars(law), measurements=points) if points else law
 
         return LawPair(calibrated("friction"), calibrated("nusselt"))
 
-    def _law(self, key: str, surfaces: Sequence[Surface]) -> SurfaceLaw:
+    def _law(self, key: str, surfaces: Sequence[Surface]) -> ChosenLaw:
         source, name, quantity = getattr(self, key), getattr(self, f"{key}_name"), _QUANTITIES[key]
-        if isinstance(source, FittedLaw | Published):
+        if isinstance(source, ChosenLaw):
             return source
         with under("law" if self.friction == self.nusselt else f"law.{key}"):
             stated = getattr(self, f"{key}_uncertainty")
@@ -95,16 +93,14 @@ class LawKeys(Section):
                 return read_law(source, name, quantity, surfaces[0], stated, f"under law.{key}, ")
             if name is not None:
                 raise InputError(f"is missing, but {key}_name needs it; give the fits.json")
-            if isinstance(best := _best(quantity, surfaces), PublishedLaw):
-                return Published(best, quantity, stated, by_default=True)
-            return OfAtlas(atlas_law(quantity), stated, by_default=True)
+            return ChosenLaw(_best(quantity, surfaces), quantity, stated, by_default=True)
 
 
-def _best(quantity: str, surfaces: Sequence[Surface]) -> KnownLaw:
+def _best(quantity: str, surfaces: Sequence[Surface]) -> SurfaceLaw:
     """Where no law covers them, the best of all, which will warn of its range."""
-    laws: Sequence[KnownLaw] = _offered(quantity, surfaces[0])
+    laws: Sequence[SurfaceLaw] = _offered(quantity, surfaces[0])
     if surfaces[0].kind == "chevron":
-        laws = [LAWS_BY_NAME[score.law.name] for score in ranking(quantity)]
+        laws = [score.law for score in ranking(quantity)]
     if not laws:
         problem = f"is missing, and none is published for this {surfaces[0].kind}"
         raise InputError(f"{problem}; give a study's output folder")
@@ -123,7 +119,7 @@ def read_law(
     surface: Surface,
     uncertainty: float | None = None,
     where: str = "",
-) -> SurfaceLaw:
+) -> ChosenLaw:
     """One quantity's law from a `LawSource`. `where` tells under which key to give another."""
     key = quantity.partition("_")[0]
     law = _found(source, quantity) if isinstance(source, Named) else source
@@ -140,16 +136,16 @@ def read_law(
                 f"{law.name} gives no {key} law for this {surface.kind}; {where}give "
                 + " or ".join(filter(None, ("a study's output folder", others)))
             )
-        return Published(law, quantity, uncertainty)
-    if law.quantity not in (FRICTION if key == "friction" else HEAT):
+    elif quantity not in law.quantities:
         raise InputError(f"{law.name!r} gives {law.quantity}; {where}give a law of {quantity}")
-    if isinstance(law, AtlasLaw):
-        if surface.kind != "chevron":
+    elif not law.is_for(surface):
+        if isinstance(law, AtlasLaw):
             raise InputError(f"the atlas is of chevron plates, not of {surface.kind} surfaces")
-        return OfAtlas(atlas_law(quantity), uncertainty)
-    if (kind := law.applies_to.get("kind")) not in (None, surface.kind):
+        kind = law.applies_to["kind"]
         raise InputError(f"{law.name!r} is a law for {kind} surfaces, not {surface.kind} ones")
-    return FittedLaw(law.converted(quantity) if key == "friction" else law, uncertainty)
+    return ChosenLaw(
+        atlas_law(quantity) if isinstance(law, AtlasLaw) else law, quantity, uncertainty
+    )
 
 
 def _found(source: Named, quantity: str) -> Law | PublishedLaw | Path:

@@ -16,9 +16,9 @@ from corruflow.errors import InputError
 from corruflow.geometry.surface import Surface
 from corruflow.inputs.measurements import read_measurements
 from corruflow.inputs.tables.sources import name_of
+from corruflow.models.evidence.calibrated import Measurement
 from corruflow.models.exchangers.plate_fin_core import Layers
 from corruflow.models.laws import Point
-from corruflow.models.laws.calibrated import Measurement
 from corruflow.postprocess.quantities import UNCERTAINTIES, sound
 
 _QUANTITIES = ("friction_darcy", "nusselt")

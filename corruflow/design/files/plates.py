@@ -11,8 +11,8 @@ from corruflow.geometry.keys import millimetres
 from corruflow.geometry.surface import Surface
 from corruflow.inputs.schema import Section
 from corruflow.models.exchangers.plate_pack import Plate
+from corruflow.models.laws.ranges import warn
 from corruflow.models.properties.metals import metal_conductivity
-from corruflow.models.ranges import warn
 
 _SLENDEREST = 20
 

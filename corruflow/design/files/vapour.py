@@ -26,8 +26,9 @@ from corruflow.models.condensation.plate_choices import SinglePhaseLaws
 from corruflow.models.condensation.saturation import CoolPropFluid, Saturated, WorkingFluid
 from corruflow.models.condensation.tabulated_fluids import PENTANE, SarrafPentane
 from corruflow.models.condensation.wall import Cooling
+from corruflow.models.evidence.chosen import LawPair
 from corruflow.models.exchangers.solution import Bias
-from corruflow.models.laws import LawPair, Point
+from corruflow.models.laws import Point
 from corruflow.models.properties import celsius
 
 Coefficient = Annotated[float, measured("W/(m2 K)", 0.1, 1e7, "5000 W/(m2 K)")]
@@ -192,5 +193,5 @@ def single_phase(laws: LawPair, plate: CondenserPlate, bias: Bias | None = None)
     return SinglePhaseLaws(
         friction=lambda re: by.friction * float(laws.friction(Point(surface, re, None, width))),
         nusselt=lambda re, pr: by.nusselt * float(laws.nusselt(Point(surface, re, pr, width))),
-        viscosity_exponent=laws.nusselt.viscosity_exponent,
+        viscosity_exponent=laws.viscosity_exponent,
     )

@@ -11,7 +11,7 @@ import numpy as np
 from corruflow.design.output.paths import OPENING
 from corruflow.design.output.plot import FRONT, Profile
 from corruflow.design.output.sheet import Sheet, Units, figure, label, unit_of
-from corruflow.models.ranges import LawRange, Uses
+from corruflow.models.laws.ranges import LawRange, Uses
 
 _FRAME = {"left": 52, "right": 540, "top": 10, "bottom": 200}
 _BAR = 200

@@ -25,8 +25,8 @@ from corruflow.models.exchangers.plate_pack import PlatePack, plate_counts
 from corruflow.models.exchangers.rating import Rating
 from corruflow.models.exchangers.solution import Solution
 from corruflow.models.exchangers.streams import SIDES, WARMING, Streams
+from corruflow.models.laws.ranges import trial
 from corruflow.models.properties import celsius
-from corruflow.models.ranges import trial
 
 _USUAL_START = Start(20)
 _MIXES = 41

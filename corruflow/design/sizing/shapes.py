@@ -19,7 +19,7 @@ from corruflow.design.sizing.counts import Design, Evaluate, fewest, refined
 from corruflow.errors import InputError
 from corruflow.geometry.chevron.surface import DEPTH_OVER_PITCH
 from corruflow.models.exchangers.plate_pack import PlatePack, plate_counts
-from corruflow.models.ranges import Limit
+from corruflow.models.laws.ranges import Limit
 
 Shape = dict[str, float]
 

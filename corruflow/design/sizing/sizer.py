@@ -15,7 +15,7 @@ from corruflow.design.result import Result
 from corruflow.design.sizing.counts import Design, Evaluate, fewest, over_angles, refined
 from corruflow.errors import InputError
 from corruflow.inputs.schema import Section
-from corruflow.models.ranges import trial
+from corruflow.models.laws.ranges import trial
 
 Angle = float | None
 Tried = tuple[Mapping[str, float], Design]

@@ -1,25 +1,24 @@
 """The laws of chevron plates that corruflow ships, and the table of cases that they rest on."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from corruflow.errors import InputError
 from corruflow.geometry.chevron.surface import PITCH_OVER_USUAL_CONTACT, USUAL_FLAT
-from corruflow.geometry.surface import Surface
 from corruflow.models.atlas.forms import ENDLESS, SIZES, evaluated
-from corruflow.models.law import FRICTION, Law
+from corruflow.models.laws import FRICTION, HEAT, Point
+from corruflow.models.laws.fitted import Law
 
 NAME = "atlas"
 LAWS, TABLE, PROVENANCE = (
     Path(__file__).with_name(name) for name in ("laws.json", "table.csv", "provenance.json")
 )
-QUANTITIES = (*FRICTION, "nusselt", "colburn_j", "mass_transfer_ratio")
+QUANTITIES = (*FRICTION, *HEAT, "mass_transfer_ratio")
 PRANDTL_POWER_DOUBT = 0.07
 """The published powers of Pr run from a third to 0.4."""
 
@@ -29,9 +28,20 @@ class AtlasLaw(Law):
 
     def __init__(self, entry: Mapping[str, Any]):
         super().__init__(entry)
+        self.source = "corruflow's atlas"
         self.most_solved: dict[str, float] = entry["most_solved_past_onset"]
         if "trapezoid" in entry["uncertainty"]["corrections"]:
             self._choices["profile"] = ("sine", "trapezoid")
+
+    def remarks(self, points: Sequence[Point]) -> list[str]:
+        most = self.most_solved.get("prandtl", np.inf)
+        unsteady = (point for point in points if point.reynolds > point.surface.unsteady_reynolds)
+        if not any((point.prandtl or 0) > most for point in unsteady):
+            return []
+        return [
+            f"In unsteady flow the atlas is solved up to Pr {most:g}. Beyond that its Nu rests "
+            "on a power of Pr, and its uncertainty is widened for it."
+        ]
 
     def _defaults(self, stated: dict[str, Any]) -> dict[str, Any]:
         in_pitches = {"contact_diameter": 1 / PITCH_OVER_USUAL_CONTACT, "width": ENDLESS}
@@ -89,48 +99,3 @@ def atlas_law(quantity: str) -> AtlasLaw:
     nusselt, _, where = entries["nusselt"]["formula"].partition(" where ")
     formula = f"({nusselt}) / reynolds / prandtl ** (1 / 3) where {where}"
     return AtlasLaw(entries["nusselt"] | {"quantity": quantity, "formula": formula})
-
-
-class Atlas:
-    """The atlas as a function of a surface, so that it can stand beside the published laws."""
-
-    name, source, quantities = NAME, "corruflow's atlas", QUANTITIES
-
-    def reynolds_range(self, quantity: str, surface: Surface) -> tuple[float, float] | None:
-        """None if it does not cover this surface."""
-        covered = surface.kind == "chevron" and quantity in QUANTITIES
-        if not covered or self.outside(quantity, surface):
-            return None
-        return atlas_law(quantity).valid["reynolds"]
-
-    def outside(
-        self,
-        quantity: str,
-        surface: Surface,
-        reynolds: ArrayLike | None = None,
-        prandtl: ArrayLike | None = None,
-    ) -> list[str]:
-        """Each way in which this use leaves its range."""
-        flow = (100 if reynolds is None else reynolds), (5 if prandtl is None else prandtl)
-        return list(map(str, atlas_law(quantity).outside(**_arguments(quantity, surface, *flow))))
-
-    def predict(
-        self,
-        quantity: str,
-        surface: Surface,
-        reynolds: ArrayLike,
-        prandtl: ArrayLike | None = None,
-        *,
-        width: float | None = None,
-    ) -> Any:
-        return atlas_law(quantity)(**_arguments(quantity, surface, reynolds, prandtl), width=width)
-
-
-def _arguments(
-    quantity: str, surface: Surface, reynolds: ArrayLike, prandtl: ArrayLike | None
-) -> dict[str, Any]:
-    heated = "prandtl" in atlas_law(quantity).variables
-    return {"reynolds": reynolds, "prandtl": prandtl if heated else None} | surface.columns()
-
-
-ATLAS = Atlas()

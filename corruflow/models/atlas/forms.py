@@ -4,8 +4,8 @@ import re
 from itertools import combinations_with_replacement
 from typing import Any
 
-from corruflow.models.formula import simplified
-from corruflow.models.law_forms import SIDE_CUT, Floats, Form, Variables
+from corruflow.models.laws.forms import SIDE_CUT, Floats, Form, Variables
+from corruflow.models.laws.formula import simplified
 
 ENDLESS = 1e6
 """A width, in pitches, that stands for no side at all."""

@@ -11,8 +11,8 @@ from corruflow.models.condensation.gas_front import Gas, LoadedPins, flat_front
 from corruflow.models.condensation.pins import Confinement, HollowPins, confinement
 from corruflow.models.condensation.saturation import Condensate, FilmFluid
 from corruflow.models.condensation.wall import OneDimensional
+from corruflow.models.laws.ranges import trial
 from corruflow.models.properties import celsius
-from corruflow.models.ranges import trial
 
 GAS_MODELS = ("flat-front", "diffusion")
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from corruflow.errors import InputError
-from corruflow.models import ranges
+from corruflow.models.laws import ranges
 from corruflow.models.properties import celsius
 
 _NUMBERS = (float, Real)  # a march checks many floats, and Real alone is slow

@@ -6,8 +6,8 @@ from corruflow.models.condensation.plate import CondenserPlate
 from corruflow.models.condensation.plate_choices import SinglePhaseLaws
 from corruflow.models.condensation.two_phase import one_phase_gradient
 from corruflow.models.exchangers.streams import Stream
+from corruflow.models.laws.ranges import concerning
 from corruflow.models.properties.isobar import Isobar
-from corruflow.models.ranges import concerning
 
 _POINTS = 7
 

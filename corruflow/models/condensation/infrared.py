@@ -19,8 +19,8 @@ from corruflow.models.condensation.plate_choices import SinglePhaseLaws
 from corruflow.models.condensation.plate_reduction import check_condensing_length, zone_end
 from corruflow.models.condensation.saturation import Saturated
 from corruflow.models.condensation.wall import OneDimensional
+from corruflow.models.laws.ranges import merged_warnings
 from corruflow.models.properties import Fluid, celsius
-from corruflow.models.ranges import merged_warnings
 
 _GROSS_IMBALANCE = 0.15
 

@@ -8,7 +8,7 @@ from corruflow.models.condensation import checks, film
 from corruflow.models.condensation.passages import Tubes
 from corruflow.models.condensation.saturation import Saturated
 from corruflow.models.condensation.wall import Cooling, OneDimensional, balance_wall
-from corruflow.models.ranges import trial
+from corruflow.models.laws.ranges import trial
 
 WALL_LAWS = ("regimes", "nusselt", "kutateladze")
 

@@ -13,7 +13,7 @@ from corruflow.models.condensation import channel_laws, checks, film
 from corruflow.models.condensation.flow import TwoPhaseFlow
 from corruflow.models.condensation.inlet import Vapour
 from corruflow.models.condensation.wall import Cooling, OneDimensional, balance_wall
-from corruflow.models.ranges import merged_warnings, trial
+from corruflow.models.laws.ranges import merged_warnings, trial
 
 
 @dataclass(frozen=True, kw_only=True)

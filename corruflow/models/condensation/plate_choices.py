@@ -9,8 +9,8 @@ from corruflow.models.condensation.flow import TwoPhaseFlow
 from corruflow.models.condensation.inlet import Vapour
 from corruflow.models.condensation.plate import CondenserPlate
 from corruflow.models.condensation.two_phase import FRICTION_MODELS, VOID_MODELS, Friction
+from corruflow.models.laws.ranges import concerning
 from corruflow.models.properties import Properties
-from corruflow.models.ranges import concerning
 
 
 @dataclass(frozen=True, kw_only=True)

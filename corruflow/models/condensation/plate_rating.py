@@ -20,9 +20,9 @@ from corruflow.models.condensation.two_phase import one_phase_gradient
 from corruflow.models.condensation.wall import OneDimensional
 from corruflow.models.exchangers.checks import check_stream
 from corruflow.models.exchangers.streams import Stream
+from corruflow.models.laws.ranges import concerning, merged_warnings, trial
 from corruflow.models.properties import celsius
 from corruflow.models.properties.isobar import isobar
-from corruflow.models.ranges import concerning, merged_warnings, trial
 
 _IMBALANCE = 5e-4
 _CLOSED = 1e-6

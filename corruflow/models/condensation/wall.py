@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from scipy.optimize import brentq
 
 from corruflow.models.condensation.checks import positive
-from corruflow.models.ranges import trial
+from corruflow.models.laws.ranges import trial
 
 ONE_DIMENSIONAL = "one-dimensional model, not two-phase CFD"
 _LEAST_SHARE = 1e-14

@@ -7,12 +7,12 @@ import numpy as np
 
 from corruflow.errors import InputError
 from corruflow.models.exchangers.streams import Stream
+from corruflow.models.laws.ranges import warn
 from corruflow.models.properties import Fluid, celsius
 from corruflow.models.properties.fluid import KEYS
 from corruflow.models.properties.isobar import Isobar
 from corruflow.models.properties.substances import ATMOSPHERE, ZERO_CELSIUS
 from corruflow.models.properties.tables import Table
-from corruflow.models.ranges import warn
 
 _WATERY = 3000.0
 """In J/(kg K). Few liquids but water and its solutions have a higher heat capacity."""

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from corruflow.geometry.surface import Surface
+from corruflow.models.evidence.chosen import LawPair
 from corruflow.models.exchangers.network import Network
 from corruflow.models.exchangers.streams import Stream
-from corruflow.models.laws import LawPair, Point
+from corruflow.models.laws import Point
 from corruflow.models.properties.substances import Floats
 
 Values = dict[str, float]

@@ -8,9 +8,9 @@ import numpy as np
 
 from corruflow.errors import InputError
 from corruflow.geometry.surface import Surface
+from corruflow.models.evidence.chosen import LawPair
 from corruflow.models.exchangers.exchanger import Channels, MeanFlow, Values
 from corruflow.models.exchangers.network import Network, crossflow, stack
-from corruflow.models.laws import LawPair
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,10 +7,10 @@ import numpy as np
 
 from corruflow.errors import InputError
 from corruflow.geometry.chevron import Chevron
+from corruflow.models.evidence.chosen import LawPair
 from corruflow.models.exchangers.exchanger import Channels, MeanFlow, Values
 from corruflow.models.exchangers.network import Network, stack
 from corruflow.models.exchangers.streams import SIDES
-from corruflow.models.laws import LawPair
 from corruflow.models.properties.substances import Floats
 
 PORT_LOSS = 1.5

@@ -13,8 +13,8 @@ from corruflow.models.exchangers.exchanger import Exchanger, Values
 from corruflow.models.exchangers.solution import Bias, Solution
 from corruflow.models.exchangers.streams import SIDES, WARMING, Streams, on_side
 from corruflow.models.laws import Point
+from corruflow.models.laws.ranges import merged_warnings, warn
 from corruflow.models.properties.substances import ZERO_CELSIUS, Floats
-from corruflow.models.ranges import merged_warnings, warn
 from corruflow.models.uncertainty import Sides, spread
 
 _BULK_OF_THE_AREA = np.array([0.1, 0.9])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from corruflow.errors import InputError
 from corruflow.models.exchangers.rig import Columns, Readings, film
 from corruflow.models.exchangers.wilson import WilsonLine, abscissa, fit_wilson
-from corruflow.models.ranges import SIDE, Caution, condensed
+from corruflow.models.laws.ranges import SIDE, Caution, condensed
 
 Mask = NDArray[np.bool_]
 

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from corruflow.models.evidence.chosen import LawPair
 from corruflow.models.exchangers.exchanger import Channels, Exchanger, MeanFlow
 from corruflow.models.exchangers.streams import SIDES, WARMING, Streams
-from corruflow.models.laws import LawPair, Point
+from corruflow.models.laws import Point
+from corruflow.models.laws.ranges import trial
 from corruflow.models.laws.tabulated import tabulated
 from corruflow.models.properties.substances import Floats
-from corruflow.models.ranges import trial
 
 _MOST_ITERATIONS = 100
 _MEMORY = 5
@@ -166,7 +167,7 @@ class Solution:
         films, total = {}, np.full(len(difference), self.exchanger.wall_resistance)
         for side, links in self.network.links.items():
             wall = bulk[links] + WARMING[side] * self.film_shares[side] * difference
-            exponent = self.channels[side].laws.nusselt.viscosity_exponent
+            exponent = self.channels[side].laws.viscosity_exponent
             correction = self.streams.isobars[side].wall_factor(bulk[links], wall, exponent)
             self.h[side] = h = self._coefficients(side, bulk) * correction
             fouled = 1 / (1 / h + self.streams[side].fouling)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from corruflow.errors import InputError, under
+from corruflow.models.laws.ranges import SIDE, concerning
 from corruflow.models.properties import Fluid, celsius
 from corruflow.models.properties.isobar import Isobar, isobar
-from corruflow.models.ranges import SIDE, concerning
 
 SIDES = ("hot", "cold")
 WARMING = {"hot": -1, "cold": 1}

@@ -1,20 +1,31 @@
-"""The one interface through which any exchanger uses a law: fitted, published or calibrated."""
+"""Laws of friction and heat transfer, and the one interface that all of them have."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from typing import Any, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from corruflow.geometry.surface import Surface
-from corruflow.models.published.law import symbol_of
-from corruflow.models.published.scoreboard import score_of
-from corruflow.models.ranges import Limit
+from corruflow.models.laws.ranges import Limit
 
-AT_MEAN_ANGLE = "A mixed channel is taken as one of its mean angle, which ± does not allow for."
+FRICTION = {"friction_darcy": 4.0, "friction_fanning": 1.0}
+HEAT = ("nusselt", "colburn_j")
 
 
-@dataclass(frozen=True)
-class Point:
-    """Where a law is asked for its value. Re and Pr may be arrays."""
+def symbol_of(quantity: str) -> str:
+    return "f" if quantity.startswith("friction") else "Nu"
+
+
+def to_darcy_or_nusselt(quantity: str, reynolds: Any, prandtl: Any) -> Any:
+    """The factor that turns Fanning's f into Darcy's, or j into Nu. For all else it is 1."""
+    if quantity == "colburn_j":
+        return reynolds * np.cbrt(prandtl)
+    return 4 / FRICTION.get(quantity, 4)
+
+
+class Point(NamedTuple):
+    """Where a law is asked for its value. Re and Pr may be arrays. The width is a whole plate's."""
 
     surface: Surface
     reynolds: Any = None
@@ -22,54 +33,42 @@ class Point:
     width: float | None = None
 
 
-class SurfaceLaw(Hashable, Protocol):
-    """The Darcy friction factor or the Nusselt number, in the conventions of results.csv."""
+class SurfaceLaw(ABC):
+    """A law that is published, fitted or of the atlas, in the conventions of results.csv."""
+
+    name: str
+    source: str
+    viscosity_exponent: float
+    """For a liquid, a rating multiplies Nu by this power of its viscosity over that at the wall."""
+    is_computed = False
+    """Whether it rests on corruflow's CFD."""
+    knows_mixed = False
+    """Whether it tells a channel between two types of plate from one of their mean angle."""
 
     @property
-    def name(self) -> str: ...
+    @abstractmethod
+    def quantities(self) -> tuple[str, ...]: ...
 
-    @property
-    def viscosity_exponent(self) -> float:
-        """For a liquid, Nu is multiplied by this power of its viscosity over that at the wall."""
-
-    def __call__(self, point: Point) -> Any:
+    @abstractmethod
+    def predict(
+        self, quantity: str, surface: Surface, reynolds: Any, prandtl: Any, width: float | None
+    ) -> Any:
         """The value, or an array of them. Outside a trial it warns of each limit that is passed."""
 
-    def limits(self, point: Point) -> list[Limit]:
-        """Its ranges of the surface's proportions, and of Re and Pr if the point has them."""
+    @abstractmethod
+    def limits(self, quantity: str, surface: Surface, reynolds: Any, prandtl: Any) -> list[Limit]:
+        """Its ranges of the surface's proportions, and of Re and Pr where they are not None."""
 
-    def band(self, point: Point) -> tuple[float, float]:
-        """The factors on it between which a real surface is expected."""
+    @abstractmethod
+    def reynolds_range(
+        self, quantity: str, surface: Surface, prandtl: Any = None, width: float | None = None
+    ) -> tuple[float, float] | None:
+        """None if the law lacks the quantity, or does not cover the other arguments."""
+
+    @abstractmethod
+    def scatter(self, quantity: str, point: Point) -> float | None:
+        """The relative uncertainty that the law itself states, if it states one."""
 
     def remarks(self, points: Sequence[Point]) -> list[str]:
-        """What a user must know of it and of its band, where it is used on one surface."""
-
-
-@dataclass(frozen=True)
-class LawPair:
-    friction: SurfaceLaw
-    nusselt: SurfaceLaw
-
-    def remarks(self, points: Sequence[Point]) -> list[str]:
-        return self.friction.remarks(points) + self.nusselt.remarks(points)
-
-    def shape(self, surface: Surface) -> list[Limit]:
-        """Both laws' limits on the surface's proportions."""
-        return self.friction.limits(Point(surface)) + self.nusselt.limits(Point(surface))
-
-    @property
-    def wall_remark(self) -> str:
-        name, power = self.nusselt.name, self.nusselt.viscosity_exponent
-        if not power:
-            return f"The source of {name} has no correction for the viscosity at the wall."
-        return f"A liquid's Nu by {name} is multiplied by (μ/μ at the wall)^{power:.3g}."
-
-
-def why_used(name: str, quantity: str) -> str:
-    ranked = score_of(name, quantity)
-    why = "ranks first on the scoreboard for this plate" if ranked else "is for this surface"
-    return f"No law of {symbol_of(quantity)} is stated, so {name} is used: it {why}."
-
-
-def around(uncertainty: float) -> tuple[float, float]:
-    return max(1 - uncertainty, 0.1), 1 + uncertainty
+        """What a user must know of it, where it is used on one surface."""
+        return []

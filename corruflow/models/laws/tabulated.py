@@ -1,6 +1,7 @@
 """A law on a fixed lattice of Re and Pr, for a solver that asks for many points."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from operator import lt
 from typing import Any
@@ -8,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from corruflow.geometry.surface import Surface
-from corruflow.models.laws import Point, SurfaceLaw
-from corruflow.models.ranges import trial
+from corruflow.models.laws import Point
+from corruflow.models.laws.ranges import trial
 
 _PER_DECADE = (60.0, 8.0)
 """The points of Re and of Pr between which a solver interpolates a law."""
 _SPARE = np.array([4, 0])
 
 
-def tabulated(law: SurfaceLaw, point: Point) -> Any:
+def tabulated(law: Callable[[Point], Any], point: Point) -> Any:
     """A law's values at many points, interpolated in logarithms. It gives no warning.
 
     This is quick, and it turns a law's jump at transition into a ramp on which a solver settles.
@@ -27,7 +28,7 @@ def tabulated(law: SurfaceLaw, point: Point) -> Any:
 class _Lattice:
     """A law's logarithm at fixed points of Re and Pr, over the span that has been asked for."""
 
-    def __init__(self, law: SurfaceLaw, surface: Surface, width: float | None):
+    def __init__(self, law: Callable[[Point], Any], surface: Surface, width: float | None):
         self._law, self._surface, self._width = law, surface, width
         self._table = np.full(2, math.inf), np.full(2, -math.inf), np.empty((0, 0))
         """Its first and last places, and its values. Threads share it, so it is replaced whole."""

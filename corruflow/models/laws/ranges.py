@@ -12,6 +12,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from corruflow.errors import RangeWarning
 
 SIDE = " side: "
@@ -46,6 +48,13 @@ class Limit:
     value: float
     low: float
     high: float
+
+    @classmethod
+    def at_ends(cls, name: str, values: Any, low: float, high: float) -> list["Limit"]:
+        """One for the least and one for the greatest of the values, which may be None."""
+        found = np.asarray(() if values is None else values, dtype=float)
+        ends = sorted({found.min(), found.max()}) if found.size else ()
+        return [cls(name, end, low, high) for end in ends]
 
     @property
     def holds(self) -> bool:

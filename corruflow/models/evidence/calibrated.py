@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
+from corruflow.console import counted
 from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.surface import Surface
-from corruflow.models.atlas import PRANDTL_POWER_DOUBT
-from corruflow.models.laws import Point, SurfaceLaw
-from corruflow.models.laws.fitted import beyond_solved_prandtl
-from corruflow.models.published.law import symbol_of
-from corruflow.models.published.scoreboard import drift
-from corruflow.models.ranges import Limit, trial
+from corruflow.models.atlas import PRANDTL_POWER_DOUBT, AtlasLaw
+from corruflow.models.evidence.chosen import ChosenLaw
+from corruflow.models.evidence.scoreboard import drift
+from corruflow.models.laws import Point, symbol_of
+from corruflow.models.laws.ranges import trial
 
 ASSUMED_UNCERTAINTY = 0.05
 """Of a measured value that states none."""
@@ -32,36 +32,27 @@ class Measurement:
     uncertainty: float | None = None
 
 
-@dataclass(frozen=True)
-class Calibrated:
-    law: SurfaceLaw
-    quantity: str
+@dataclass(frozen=True, kw_only=True)
+class Calibrated(ChosenLaw):
     measurements: tuple[Measurement, ...]
 
     @property
     def name(self) -> str:
         return f"{self.law.name}, calibrated"
 
-    @property
-    def viscosity_exponent(self) -> float:
-        return self.law.viscosity_exponent
-
     @cached_property
     def factor(self) -> float:
         return math.exp(np.average(self._logarithms, weights=self._uncertainties**-2))
 
     def __call__(self, point: Point) -> Any:
-        return self.factor * self.law(point)
+        return self.factor * super().__call__(point)
 
     def band(self, point: Point) -> tuple[float, float]:
         """It grows with the distance from the nearest measurement, up to the law's own."""
-        own = max(abs(np.log(self.law.band(point))))
+        own = max(abs(np.log(super().band(point))))
         away = min(self._drift(point, each.point, own) for each in self.measurements)
         reach = math.hypot(self._factor_error, self._scatter, min(away, own))
         return math.exp(-reach), math.exp(reach)
-
-    def limits(self, point: Point) -> list[Limit]:
-        return self.law.limits(point)
 
     def remarks(self, points: Sequence[Point]) -> list[str]:
         count, ends = len(self.measurements), self.factor * np.exp([-1, 1]) ** self._factor_error
@@ -73,8 +64,7 @@ class Calibrated:
         )
         remark = (
             f"{symbol_of(self.quantity)} is calibrated: {self.law.name} times {self.factor:.3f} "
-            f"({ends[0]:.3f} to {ends[1]:.3f}), from {count} measured "
-            + ("points." if count > 1 else "point.")
+            f"({ends[0]:.3f} to {ends[1]:.3f}), from {counted(count, 'measured point')}."
         )
         if count > 1:
             remark += (
@@ -82,12 +72,14 @@ class Calibrated:
             )
         if any(each.uncertainty is None for each in self.measurements):
             remark += f" A point that states no uncertainty is given {ASSUMED_UNCERTAINTY:.0%}."
-        return [remark, *beyond_solved_prandtl(self.law, points)]
+        # The measurements replace what is said of a fitted law, but not the atlas's limit in Pr.
+        return [remark, *(self.law.remarks(points) if isinstance(self.law, AtlasLaw) else ())]
 
     @cached_property
     def _logarithms(self) -> np.ndarray:
         with trial():
-            return np.log([each.value / self.law(each.point) for each in self.measurements])
+            unscaled = super().__call__
+            return np.log([each.value / unscaled(each.point) for each in self.measurements])
 
     @cached_property
     def _uncertainties(self) -> np.ndarray:

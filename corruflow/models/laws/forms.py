@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corruflow.models.dimensions import ROWS
-from corruflow.models.ties import LEAST_PRANDTL_SPAN, inseparable
+from corruflow.models.laws.ties import LEAST_PRANDTL_SPAN, inseparable
 
 Floats = NDArray[np.float64]
 Variables = Mapping[str, Floats]

@@ -1,42 +1,26 @@
-"""The interface that every published law has."""
+"""A law from the literature: its formulas, and the ranges in which they hold."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from corruflow.errors import InputError, under
 from corruflow.geometry.surface import Surface
-from corruflow.models.ranges import Limit, warn
+from corruflow.models.laws import FRICTION, HEAT, Point, SurfaceLaw, symbol_of, to_darcy_or_nusselt
+from corruflow.models.laws.ranges import Limit, in_trial, record, warn
 from corruflow.units import magnitude
 
-FRICTION = ("friction_darcy", "friction_fanning")
-HEAT = ("nusselt", "colburn_j")
+Correlation = Callable[[Any, float, float], float]
+"""Of a surface: its Darcy factor from Re and its width (maybe infinite), or Nu from Re and Pr."""
+Span = Callable[[Any], tuple[float, float]]
+Proportions = Callable[[Any], Sequence[Limit]]
 
 
-def symbol_of(quantity: str) -> str:
-    return "f" if quantity.startswith("friction") else "Nu"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Correlation:
-    """One formula, already in our conventions. Each function takes the surface first."""
-
-    formula: Callable[[Any, float, float], float]
-    """The Darcy factor from Re and the plate's width (maybe infinite), or Nu from Re and Pr."""
-    reynolds: Callable[[Any], tuple[float, float]]
-    shape: Callable[[Any], Sequence[Limit]] = lambda surface: ()
-    prandtl: tuple[float, float] = (0.0, np.inf)
-    scatter: float | None = None
-    """Relative, as the source states it, for a law that the scoreboard does not judge."""
-    viscosity_exponent: float = 0.0
-    """The source's power of a liquid's viscosity over that at the wall. Ratings apply it."""
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class PublishedLaw:
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PublishedLaw(SurfaceLaw):
     """A law from the literature, converted to the Re, f and Nu of results.csv.
 
     Re and Pr may be arrays. Use outside the law's range gives a RangeWarning.
@@ -44,17 +28,25 @@ class PublishedLaw:
 
     name: str
     source: str
-    kind: str
+    kind: str = "chevron"
+    section: str | None = None
     friction: Correlation | None = None
     heat: Correlation | None = None
-    section: str | None = None
+    reynolds: Span
+    shape: Proportions = lambda surface: ()
+    prandtl: tuple[float, float] = (0.0, np.inf)
+    # Where those of heat transfer differ from those of friction:
+    heat_reynolds: Span | None = None
+    heat_shape: Proportions | None = None
+    heat_scatter: float | None = None
+    viscosity_exponent: float = 0.0
 
     def __repr__(self) -> str:
         return f"<{self.name}: {', '.join(self.quantities)} of a {self.kind}; {self.source}>"
 
     @property
     def quantities(self) -> tuple[str, ...]:
-        return (FRICTION if self.friction else ()) + (HEAT if self.heat else ())
+        return (tuple(FRICTION) if self.friction else ()) + (HEAT if self.heat else ())
 
     def friction_darcy(
         self, surface: Surface, reynolds: ArrayLike, *, width: float | None = None
@@ -79,38 +71,36 @@ class PublishedLaw:
         surface: Surface,
         reynolds: ArrayLike,
         prandtl: ArrayLike | None = None,
-        *,
         width: float | None = None,
     ) -> Any:
         """Any of `quantities` by name: a float, or an array if Re or Pr is one."""
-        correlation = self.correlation(quantity, surface)
+        formula, heated = self._formula(quantity, surface), quantity in HEAT
+        second: Any = prandtl if heated else np.inf if width is None else width
+        # Checks would slow the many trials of a march.
+        quick = in_trial() and isinstance(reynolds, float)
+        if quick and (value := formula(surface, cast(float, reynolds), second)) > 0:
+            return value / to_darcy_or_nusselt(quantity, reynolds, prandtl)
         reynolds = _positive("reynolds", reynolds)
-        if quantity in HEAT:
-            second = prandtl = _positive("prandtl", prandtl)
-        else:
-            second = np.array(np.inf) if width is None else _positive("width", width)
-        for limit in self.limits(quantity, surface, reynolds, prandtl):
+        if heated or width is not None:
+            second = _positive("prandtl" if heated else "width", second)
+        for limit in self.limits(quantity, surface, reynolds, second):
+            record(f"{self.name} ({symbol_of(quantity)})", limit)
             if not limit.holds:
                 warn(limit.caution(self.name, symbol_of(quantity)))
         points = np.broadcast(reynolds, second)
-        values = np.reshape(
-            [correlation.formula(surface, float(a), float(b)) for a, b in points], points.shape
-        )
+        values = np.reshape([formula(surface, float(a), float(b)) for a, b in points], points.shape)
         if not np.all(values > 0):
             raise InputError(f"{self.name} gives no positive {quantity} so far outside its range")
-        if quantity == "friction_fanning":
-            values = values / 4
-        if quantity == "colburn_j":
-            values = values / (reynolds * np.cbrt(second))
+        values = values / to_darcy_or_nusselt(quantity, reynolds, second)
         return values if values.ndim else float(values)
 
-    def reynolds_range(self, quantity: str, surface: Surface) -> tuple[float, float] | None:
-        """In our Re; None if the law lacks the quantity or does not cover this surface."""
-        if quantity not in self.quantities or not self.is_for(surface):
-            return None
-        correlation = self.correlation(quantity, surface)
-        covered = all(limit.holds for limit in correlation.shape(surface))
-        return correlation.reynolds(surface) if covered else None
+    def reynolds_range(
+        self, quantity: str, surface: Surface, prandtl: Any = None, width: float | None = None
+    ) -> tuple[float, float] | None:
+        """In our Re; None if the law lacks the quantity, or does not cover the surface or Pr."""
+        known = quantity in self.quantities and self.is_for(surface)
+        covered = known and not self.outside(quantity, surface, None, prandtl)
+        return self._reynolds(quantity)(surface) if covered else None
 
     def outside(
         self,
@@ -127,21 +117,26 @@ class PublishedLaw:
         self, quantity: str, surface: Surface, reynolds: ArrayLike | None, prandtl: ArrayLike | None
     ) -> list[Limit]:
         """Each of the law's ranges, with the extreme values of this use."""
-        correlation = self.correlation(quantity, surface)
-        limits = list(correlation.shape(surface))
-        for name, given, ends in (
-            ("Re", reynolds, correlation.reynolds(surface)),
-            ("Pr", prandtl if quantity in HEAT else None, correlation.prandtl),
-        ):
-            if given is not None and (values := np.asarray(given, dtype=float)).size:
-                limits += [Limit(name, end, *ends) for end in sorted({values.min(), values.max()})]
-        return limits
+        self._formula(quantity, surface)
+        heated = quantity in HEAT
+        return [
+            *(self.heat_shape if heated and self.heat_shape else self.shape)(surface),
+            *Limit.at_ends("Re", reynolds, *self._reynolds(quantity)(surface)),
+            *Limit.at_ends("Pr", prandtl if heated else None, *self.prandtl),
+        ]
+
+    def scatter(self, quantity: str, point: Point) -> float | None:
+        return self.heat_scatter if quantity in HEAT else None
 
     def is_for(self, surface: Surface) -> bool:
         """Whether the surface is of the law's kind, whatever its dimensions."""
         return surface.kind == self.kind and self.section == getattr(surface, "section", None)
 
-    def correlation(self, quantity: str, surface: Surface) -> Correlation:
+    def _reynolds(self, quantity: str) -> Span:
+        return self.heat_reynolds if quantity in HEAT and self.heat_reynolds else self.reynolds
+
+    def _formula(self, quantity: str, surface: Surface) -> Correlation:
+        """It refuses a surface or a quantity that the law is not for."""
         if not isinstance(surface, Surface):
             raise InputError(f"is {surface!r:.60}; it must be one such as a Chevron", "surface")
         if not self.is_for(surface):
@@ -149,7 +144,7 @@ class PublishedLaw:
             given = " ".join(filter(None, (getattr(surface, "section", None), surface.kind)))
             raise InputError(f"{self.name} is a law for {wanted} surfaces, not for {given} ones")
         correlation = self.friction if quantity in FRICTION else self.heat
-        if correlation is None or quantity not in self.quantities:
+        if correlation is None or not (quantity in FRICTION or quantity in HEAT):
             raise InputError(f"{self.name} gives {' and '.join(self.quantities)}, not {quantity}")
         return correlation
 

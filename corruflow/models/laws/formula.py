@@ -9,6 +9,7 @@ import math
 import operator
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -16,34 +17,27 @@ import numpy as np
 from corruflow.errors import InputError
 
 Slopes = dict[str, Any]
-_Step = Callable[[dict[str, tuple[Any, Slopes]]], tuple[Any, Slopes]]
+_Term = float | str | tuple[Any, ...]
+"""A number, a name, or a key of `_OPERATIONS` followed by its operands."""
 _LONGEST = 20_000
 
-# Each function, and its derivative from its argument x and its value y.
-_FUNCTIONS: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
-    "exp": (np.exp, lambda x, y: y),
-    "log": (np.log, lambda x, y: 1 / x),
-    "tanh": (np.tanh, lambda x, y: 1 - y * y),
-    "sin": (np.sin, lambda x, y: np.cos(x)),
-    "cos": (np.cos, lambda x, y: -np.sin(x)),
-    "tan": (np.tan, lambda x, y: 1 + y * y),
-    "radians": (np.radians, lambda x, y: np.pi / 180),
+# Each operation: its function, its text in Python, and its derivative by each operand. A derivative
+# is given the operands and the value y. None stands for 1.
+_OPERATIONS: dict[Any, tuple[Any, ...]] = {
+    "exp": (np.exp, "exp({})", lambda x, y: y),
+    "log": (np.log, "log({})", lambda x, y: 1 / x),
+    "tanh": (np.tanh, "tanh({})", lambda x, y: 1 - y * y),
+    "sin": (np.sin, "sin({})", lambda x, y: np.cos(x)),
+    "cos": (np.cos, "cos({})", lambda x, y: -np.sin(x)),
+    "tan": (np.tan, "tan({})", lambda x, y: 1 + y * y),
+    "radians": (np.radians, "radians({})", lambda x, y: np.pi / 180),
+    ast.Add: (operator.add, "({} + {})", None, None),
+    ast.Sub: (operator.sub, "({} - {})", None, lambda a, b, y: -1.0),
+    ast.Mult: (operator.mul, "({} * {})", lambda a, b, y: b, lambda a, b, y: a),
+    ast.Div: (np.divide, "({} / {})", lambda a, b, y: 1 / b, lambda a, b, y: -y / b),
+    ast.Pow: (np.power, "pow({}, {})", lambda a, b, y: b * y / a, lambda a, b, y: y * np.log(a)),
 }
-# Each operator, and its derivatives by its operands a and b. None stands for 1.
-_OPERATORS: dict[type, tuple[Any, Any, Any]] = {
-    ast.Add: (operator.add, None, None),
-    ast.Sub: (operator.sub, None, lambda a, b, y: -1.0),
-    ast.Mult: (operator.mul, lambda a, b, y: b, lambda a, b, y: a),
-    ast.Div: (np.divide, lambda a, b, y: 1 / b, lambda a, b, y: -y / b),
-    ast.Pow: (np.power, lambda a, b, y: b * y / a, lambda a, b, y: y * np.log(a)),
-}
-_TEXTS: dict[type, str] = {
-    ast.Add: "({} + {})",
-    ast.Sub: "({} - {})",
-    ast.Mult: "({} * {})",
-    ast.Div: "({} / {})",
-    ast.Pow: "pow({}, {})",
-}
+_SCOPE = (*(name for name in _OPERATIONS if isinstance(name, str)), "pow", "inf", "nan")
 
 
 class Formula:
@@ -60,7 +54,7 @@ class Formula:
             if len(text) > _LONGEST:
                 raise ValueError
             parts = _parse(text)
-            self._steps = {name: _compile(node) for name, node in parts.items()}
+            self._terms = {name: _term(node) for name, node in parts.items()}
         except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
             raise InputError(
                 f"is {text[:60]!r}, which is not plain arithmetic", "formula"
@@ -76,8 +70,8 @@ class Formula:
             for name in self.names
         }
         with np.errstate(all="ignore"):
-            for name, step in self._steps.items():
-                known[name] = step(known)
+            for name, term in self._terms.items():
+                known[name] = _evaluated(term, known)
         return known[""]
 
     def function_of(self, free: Sequence[str], values: Mapping[str, Any]) -> Callable[..., float]:
@@ -88,29 +82,43 @@ class Formula:
         >>> Formula("a * x ** n where x = re / 100").function_of(["re"], {"a": 3, "n": 2})(200.0)
         12.0
         """
-        arguments = [f"x{place}" for place in range(len(free))]
-        known: dict[str, float | str] = {name: float(values[name]) for name in self.names - {*free}}
-        known |= {"pi": math.pi} | dict(zip(free, arguments, strict=True))
-        lines = [f"def function({', '.join(arguments)}):"]
-        for place, (name, node) in enumerate(_parse(self.text).items()):
-            known[name] = _folded(node, known)
-            if isinstance(known[name], str):
-                lines.append(f"    y{place} = {known[name]}")
-                known[name] = f"y{place}"
-        # Nothing of the formula's own text is run: only numbers, operators and the names above.
-        scope = {name: getattr(math, name) for name in (*_FUNCTIONS, "pow", "inf", "nan")}
-        try:
-            exec("\n".join([*lines, f"    return {known['']}"]), scope)
-        except (SyntaxError, RecursionError, MemoryError):  # nested too deeply for Python
-            return lambda *numbers: math.nan
+        function = self._compiled(free, values, math)
 
         def guarded(*numbers: float) -> float:
             try:
-                return float(scope["function"](*numbers))
+                return float(function(*numbers))
             except (ArithmeticError, ValueError):
                 return math.nan
 
         return guarded
+
+    def array_function_of(
+        self, free: Sequence[str], values: Mapping[str, Any]
+    ) -> Callable[..., Any]:
+        """The same as a function of arrays."""
+        function = np.errstate(all="ignore")(self._compiled(free, values, np))
+        return lambda *arrays: function(*(np.asarray(array, float)[()] for array in arrays))
+
+    def _compiled(self, free: Sequence[str], values: Mapping[str, Any], library: Any) -> Any:
+        arguments = [f"x{place}" for place in range(len(free))]
+        known: dict[str, float | str] = {name: float(values[name]) for name in self.names - {*free}}
+        known |= dict(zip(free, arguments, strict=True))
+        lines = [f"def function({', '.join(arguments)}):"]
+        for place, (name, term) in enumerate(self._terms.items()):
+            with np.errstate(all="ignore"):
+                known[name] = _folded(term, known)
+            if isinstance(known[name], str):
+                lines.append(f"    y{place} = {known[name]}")
+                known[name] = f"y{place}"
+        # Nothing of the formula's own text is run: only numbers, operators and these names.
+        scope = {name: getattr(library, name) for name in _SCOPE}
+        try:
+            exec("\n".join([*lines, f"    return {known['']}"]), scope)
+        except (SyntaxError, RecursionError, MemoryError):  # nested too deeply for Python
+            return lambda *given: self.evaluate({**values, **dict(zip(free, given, strict=True))})[
+                0
+            ]
+        return scope["function"]
 
 
 @lru_cache(maxsize=256)
@@ -149,76 +157,43 @@ def _names(node: ast.expr) -> set[str]:
     return names - {"pi"}
 
 
-def _compile(node: ast.expr) -> _Step:
+def _term(node: ast.expr) -> _Term:
     match node:
         case ast.Constant(value=int() | float() as number):
-            constant = np.float64(number)
-            return lambda known: (constant, {})
-        case ast.Name(id="pi"):
-            return _compile(ast.Constant(np.pi))
+            return float(number)
         case ast.Name(id=name):
-            return lambda known: known[name]
+            return math.pi if name == "pi" else name
         case ast.UnaryOp(op=ast.USub(), operand=operand):
-            return _operation(ast.Sub, _compile(ast.Constant(0)), _compile(operand))
-        case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
-            return _operation(type(op), _compile(left), _compile(right))
-        case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in _FUNCTIONS:
-            return _call(name, _compile(argument))
+            return ast.Sub, 0.0, _term(operand)
+        case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATIONS:
+            return type(op), _term(left), _term(right)
+        case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in _OPERATIONS:
+            return name, _term(argument)
     raise ValueError
 
 
-def _folded(node: ast.expr, known: Mapping[str, float | str]) -> float | str:
-    """A number if all its names are numbers, or else Python's text for what is left."""
-    match node:
-        case ast.Name(id=name):
-            return known[name]
-        case ast.UnaryOp(operand=operand):
-            return _folded(ast.BinOp(ast.Constant(0), ast.Sub(), operand), known)
-        case ast.Call(func=ast.Name(id=name), args=operands):
-            function, text = _FUNCTIONS[name][0], name + "({})"
-        case ast.BinOp(left=left, op=op, right=right):
-            function, text, operands = _OPERATORS[type(op)][0], _TEXTS[type(op)], [left, right]
-        case _:
-            return float(ast.literal_eval(node))
-    parts = [_folded(operand, known) for operand in operands]
-    if any(isinstance(part, str) for part in parts):
-        return text.format(*parts)
-    with np.errstate(all="ignore"):
-        return float(function(*parts))
-
-
-def _call(name: str, argument: _Step) -> _Step:
-    function, derivative = _FUNCTIONS[name]
-
-    def step(known: dict[str, tuple[Any, Slopes]]) -> tuple[Any, Slopes]:
-        x, slopes = argument(known)
-        y = function(x)
-        return y, _chained(slopes, derivative, x, y)
-
-    return step
-
-
-def _operation(kind: type, left: _Step, right: _Step) -> _Step:
-    function, by_left, by_right = _OPERATORS[kind]
-
-    def step(known: dict[str, tuple[Any, Slopes]]) -> tuple[Any, Slopes]:
-        (a, of_a), (b, of_b) = left(known), right(known)
-        y = function(a, b)
-        if not (of_a or of_b):
-            return y, {}
-        slopes = _chained(of_a, by_left, a, b, y)
-        for name, slope in _chained(of_b, by_right, a, b, y).items():
+def _evaluated(term: _Term, known: Mapping[str, tuple[Any, Slopes]]) -> tuple[Any, Slopes]:
+    if not isinstance(term, tuple):
+        return known[term] if isinstance(term, str) else (np.float64(term), {})
+    function, _, *derivatives = _OPERATIONS[term[0]]
+    operands, inner = zip(*map(_evaluated, term[1:], repeat(known)), strict=True)
+    y, slopes = function(*operands), Slopes()
+    for derivative, of_operand in zip(derivatives, inner, strict=True) if any(inner) else ():
+        factor = derivative(*operands, y) if of_operand and derivative else None
+        for name, slope in of_operand.items():
+            slope = slope if factor is None else slope * factor
             slopes[name] = slopes[name] + slope if name in slopes else slope
-        return y, slopes
-
-    return step
+    return y, slopes
 
 
-def _chained(slopes: Slopes, derivative: Callable[..., Any] | None, *at: Any) -> Slopes:
-    if not slopes or derivative is None:
-        return dict(slopes)
-    factor = derivative(*at)
-    return {name: slope * factor for name, slope in slopes.items()}
+def _folded(term: _Term, known: Mapping[str, float | str]) -> float | str:
+    """A number if all its names are numbers, or else Python's text for what is left."""
+    if not isinstance(term, tuple):
+        return known[term] if isinstance(term, str) else term
+    function, text, *_ = _OPERATIONS[term[0]]
+    parts = list(map(_folded, term[1:], repeat(known)))
+    is_open = any(isinstance(part, str) for part in parts)
+    return str(text.format(*parts)) if is_open else float(function(*parts))
 
 
 def _reduce(node: ast.expr, trivial: Mapping[str, ast.expr]) -> ast.expr:

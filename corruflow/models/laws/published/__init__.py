@@ -5,8 +5,8 @@ import unicodedata
 
 from corruflow.errors import InputError
 from corruflow.geometry.surface import Surface
-from corruflow.models.published import fins, plates, tube_banks
-from corruflow.models.published.law import PublishedLaw
+from corruflow.models.laws.published import fins, plates, tube_banks
+from corruflow.models.laws.published.law import PublishedLaw
 
 __all__ = ["PublishedLaw", "published_law", "published_laws"]
 

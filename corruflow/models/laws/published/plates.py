@@ -7,21 +7,20 @@ A source that uses 2b/φ has Re, f and Nu all smaller than ours by the enlargeme
 import bisect
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
-import fluids.friction
-import ht.conv_plate
 import numpy as np
+from fluids import friction
+from ht import conv_plate
 
 from corruflow.geometry.chevron import Chevron
 from corruflow.models import cell_law
-from corruflow.models.published.law import Correlation, PublishedLaw
-from corruflow.models.ranges import Limit
-
-_Formula = Callable[[Chevron, float, float], float]
-_Shape = Callable[[Chevron], list[Limit]]
+from corruflow.models.laws.published.law import Correlation, Proportions, PublishedLaw, Span
+from corruflow.models.laws.ranges import Limit
 
 
-def _shape(angle: tuple[float, float], aspect: tuple[float, float] = (0, math.inf)) -> _Shape:
+def _shape(angle: tuple[float, float], aspect: tuple[float, float] = (0, math.inf)) -> Proportions:
     return lambda plate: [
         Limit("angle", plate.mean_angle, *angle),
         Limit("depth/pitch", plate.depth / plate.pitch, *aspect),
@@ -33,14 +32,14 @@ def _near(aspect: float) -> tuple[float, float]:
     return 0.95 * aspect, 1.05 * aspect
 
 
-def _on_narrow_diameter(formula: _Formula) -> _Formula:
+def _on_narrow_diameter(formula: Correlation) -> Correlation:
     """Convert f or Nu, with its Re, from 2b/φ to 2b."""
     return lambda plate, reynolds, other: (
         plate.enlargement * formula(plate, reynolds / plate.enlargement, other)
     )
 
 
-def _narrow_range(low: float, high: float) -> Callable[[Chevron], tuple[float, float]]:
+def _narrow_range(low: float, high: float) -> Span:
     return lambda plate: (low * plate.enlargement, high * plate.enlargement)
 
 
@@ -122,34 +121,27 @@ def _exel7_leveque(plate: Chevron, reynolds: float, prandtl: float) -> float:
     return 0.939 * math.pow(group, 0.376) * math.cbrt(prandtl) / plate.enlargement
 
 
-def _exel7_heat(formula: _Formula) -> Correlation:
-    return Correlation(
-        formula=formula,
-        reynolds=lambda plate: (119, 1325),
-        shape=_EXEL7_SHAPE,
-        prandtl=(4.55, 5.75),
-        scatter=0.09,
-    )
-
-
 def _zhu_haglind(plate: Chevron, reynolds: float, width: float) -> float:
-    sine, cosine = (
-        math.sin(math.radians(plate.mean_angle)),
-        math.cos(math.radians(plate.mean_angle)),
-    )
+    angle = math.radians(plate.mean_angle)
+    sine, cosine = math.sin(angle), math.cos(angle)
     if reynolds < plate.unsteady_reynolds:
         return math.exp(1.13 * sine**2.5 + 4.13) * math.pow(reynolds, 0.43 * sine**5 - 0.92)
-    rough, viscous = (
-        1.48 * sine**4.85 * cosine**0.45,
-        60 * (2 * sine * cosine) ** 3 * cosine**5 + 16,
-    )
+    rough = 1.48 * sine**4.85 * cosine**0.45
+    viscous = 60 * (2 * sine * cosine) ** 3 * cosine**5 + 16
     # Colebrook's equation has this form, with 3.7 and 2.51 under its two terms.
-    return float(fluids.friction.Clamond(2.51 * reynolds / viscous, 3.7 * rough))
+    return float(friction.Clamond(2.51 * reynolds / viscous, 3.7 * rough))
 
 
-def _kumar(plate: Chevron, at: Callable[[float], float]) -> float:
+def _by_angle(law: Callable[..., float], *, heat: bool) -> Correlation:
+    """A library's law of Re, of Pr if it is of heat, and of the angle."""
+    if heat:
+        return lambda plate, reynolds, prandtl: law(reynolds, prandtl, plate.mean_angle)
+    return lambda plate, reynolds, width: law(reynolds, plate.mean_angle)
+
+
+def _kumar(law: Callable[..., float]) -> Callable[..., float]:
     """Kumar's angle is from the plate's width, whatever the libraries' documentation says."""
-    return _between(90 - plate.mean_angle, (30, 45, 50, 60, 65), at)
+    return lambda *of: _between(90 - of[-1], (30, 45, 50, 60, 65), partial(law, *of[:-1]))
 
 
 def _muley_manglik_shape(plate: Chevron) -> list[Limit]:
@@ -159,153 +151,96 @@ def _muley_manglik_shape(plate: Chevron) -> list[Limit]:
     ]
 
 
-_EXEL7_SHAPE = _shape((54, 56), _near(2.2 / 6))
-_DOVIC_SHAPE = _shape((0, 90), (0.2, 0.5))
-_MARTIN_SHAPE = _shape((0, 80), (0.28, 0.5))
-
+_EXEL7 = PublishedLaw(
+    name="exel7",
+    source="Sarraf 2014, measured on the EXEL7 plate",
+    friction=_exel7_friction,
+    heat=_exel7_nusselt,
+    reynolds=lambda plate: (100, 1300),
+    heat_reynolds=lambda plate: (119, 1325),
+    shape=_shape((54, 56), _near(2.2 / 6)),
+    prandtl=(4.55, 5.75),
+    heat_scatter=0.09,
+)
 LAWS = (
     PublishedLaw(
         name="sarraf",
         source="Sarraf 2014, generalized cell law",
-        kind="chevron",
-        friction=Correlation(
-            formula=_sarraf,
-            reynolds=_sarraf_range,
-            shape=_shape((30, 59.9)),
-        ),
+        friction=_sarraf,
+        reynolds=_sarraf_range,
+        shape=_shape((30, 59.9)),
     ),
-    PublishedLaw(
-        name="exel7",
-        source="Sarraf 2014, measured on the EXEL7 plate",
-        kind="chevron",
-        friction=Correlation(
-            formula=_exel7_friction, reynolds=lambda plate: (100, 1300), shape=_EXEL7_SHAPE
-        ),
-        heat=_exel7_heat(_exel7_nusselt),
-    ),
-    PublishedLaw(
+    _EXEL7,
+    replace(
+        _EXEL7,
         name="exel7-leveque",
-        source="Sarraf 2014, measured on the EXEL7 plate, in Lévêque's form",
-        kind="chevron",
-        heat=_exel7_heat(_exel7_leveque),
+        source=f"{_EXEL7.source}, in Lévêque's form",
+        friction=None,
+        heat=_exel7_leveque,
     ),
     PublishedLaw(
         name="focke",
         source="Focke et al. 1985",
-        kind="chevron",
-        friction=Correlation(
-            formula=_focke, reynolds=_focke_range, shape=_shape((30, 72), _near(0.5))
-        ),
+        friction=_focke,
+        reynolds=_focke_range,
+        shape=_shape((30, 72), _near(0.5)),
     ),
     PublishedLaw(
         name="dovic",
         source="Dović et al. 2009",
-        kind="chevron",
-        friction=Correlation(
-            formula=_dovic_friction,
-            reynolds=_narrow_range(1, 1e4),
-            shape=_DOVIC_SHAPE,
-        ),
-        heat=Correlation(
-            formula=_dovic_nusselt,
-            reynolds=_narrow_range(10, 1e4),
-            shape=_DOVIC_SHAPE,
-            viscosity_exponent=0.14,
-        ),
+        friction=_dovic_friction,
+        heat=_dovic_nusselt,
+        reynolds=_narrow_range(1, 1e4),
+        heat_reynolds=_narrow_range(10, 1e4),
+        shape=_shape((0, 90), (0.2, 0.5)),
+        viscosity_exponent=0.14,
     ),
     PublishedLaw(
         name="martin",
         source="Martin 1999",
-        kind="chevron",
-        friction=Correlation(
-            formula=_on_narrow_diameter(
-                lambda plate, reynolds, width: fluids.friction.friction_plate_Martin_1999(
-                    reynolds, plate.mean_angle
-                )
-            ),
-            reynolds=_narrow_range(200, 1e4),
-            shape=_MARTIN_SHAPE,
-        ),
-        heat=Correlation(
-            formula=_on_narrow_diameter(
-                lambda plate, reynolds, prandtl: ht.conv_plate.Nu_plate_Martin(
-                    reynolds, prandtl, plate.mean_angle
-                )
-            ),
-            reynolds=_narrow_range(200, 1e4),
-            shape=_MARTIN_SHAPE,
-            viscosity_exponent=1 / 6,
-        ),
+        friction=_on_narrow_diameter(_by_angle(friction.friction_plate_Martin_1999, heat=False)),
+        heat=_on_narrow_diameter(_by_angle(conv_plate.Nu_plate_Martin, heat=True)),
+        reynolds=_narrow_range(200, 1e4),
+        shape=_shape((0, 80), (0.28, 0.5)),
+        viscosity_exponent=1 / 6,
     ),
     PublishedLaw(
         name="muley-manglik",
         source="Muley and Manglik 1999",
-        kind="chevron",
-        friction=Correlation(
-            formula=lambda plate, reynolds, width: fluids.friction.friction_plate_Muley_Manglik(
-                reynolds, plate.mean_angle, plate.enlargement
-            ),
-            reynolds=lambda plate: (1000, 1e4),
-            shape=_muley_manglik_shape,
+        friction=lambda plate, reynolds, width: friction.friction_plate_Muley_Manglik(
+            reynolds, plate.mean_angle, plate.enlargement
         ),
-        heat=Correlation(
-            formula=lambda plate, reynolds, prandtl: ht.conv_plate.Nu_plate_Muley_Manglik(
-                reynolds, prandtl, plate.mean_angle, plate.enlargement
-            ),
-            reynolds=lambda plate: (1000, 1e4),
-            shape=_muley_manglik_shape,
-            prandtl=(2, 6),
-            viscosity_exponent=0.14,
+        heat=lambda plate, reynolds, prandtl: conv_plate.Nu_plate_Muley_Manglik(
+            reynolds, prandtl, plate.mean_angle, plate.enlargement
         ),
+        reynolds=lambda plate: (1000, 1e4),
+        shape=_muley_manglik_shape,
+        prandtl=(2, 6),
+        viscosity_exponent=0.14,
     ),
     PublishedLaw(
         name="kumar",
         source="Kumar 1984",
-        kind="chevron",
-        friction=Correlation(
-            formula=_on_narrow_diameter(
-                lambda plate, reynolds, width: _kumar(
-                    plate, lambda angle: fluids.friction.friction_plate_Kumar(reynolds, angle)
-                )
-            ),
-            reynolds=_narrow_range(0.1, 1e4),
-            shape=_shape((25, 60)),
-        ),
-        heat=Correlation(
-            formula=_on_narrow_diameter(
-                lambda plate, reynolds, prandtl: _kumar(
-                    plate, lambda angle: ht.conv_plate.Nu_plate_Kumar(reynolds, prandtl, angle)
-                )
-            ),
-            reynolds=_narrow_range(0.1, 1e4),
-            shape=_shape((25, 60)),
-            viscosity_exponent=0.17,
-        ),
+        friction=_on_narrow_diameter(_by_angle(_kumar(friction.friction_plate_Kumar), heat=False)),
+        heat=_on_narrow_diameter(_by_angle(_kumar(conv_plate.Nu_plate_Kumar), heat=True)),
+        reynolds=_narrow_range(0.1, 1e4),
+        shape=_shape((25, 60)),
+        viscosity_exponent=0.17,
     ),
     PublishedLaw(
         name="zhu-haglind",
         source="Zhu and Haglind 2020",
-        kind="chevron",
-        friction=Correlation(
-            formula=_on_narrow_diameter(_zhu_haglind),
-            reynolds=_narrow_range(10, 6000),
-            shape=_shape((18, 72)),
-        ),
+        friction=_on_narrow_diameter(_zhu_haglind),
+        reynolds=_narrow_range(10, 6000),
+        shape=_shape((18, 72)),
     ),
     PublishedLaw(
         name="khan",
         source="Khan et al. 2010",
-        kind="chevron",
-        heat=Correlation(
-            formula=_on_narrow_diameter(
-                lambda plate, reynolds, prandtl: ht.conv_plate.Nu_plate_Khan_Khan(
-                    reynolds, prandtl, plate.mean_angle
-                )
-            ),
-            reynolds=_narrow_range(500, 2500),
-            shape=_shape((30, 60), (0.27, 0.36)),
-            prandtl=(3.5, 6),
-            viscosity_exponent=0.14,
-        ),
+        heat=_on_narrow_diameter(_by_angle(conv_plate.Nu_plate_Khan_Khan, heat=True)),
+        reynolds=_narrow_range(500, 2500),
+        shape=_shape((30, 60), (0.27, 0.36)),
+        prandtl=(3.5, 6),
+        viscosity_exponent=0.14,
     ),
 )

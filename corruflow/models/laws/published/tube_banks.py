@@ -5,14 +5,13 @@ Grimison's staggered table, so only its pressure-drop charts are used.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import ht.conv_tube_bank
 import numpy as np
 
-from corruflow.models.published.law import Correlation, PublishedLaw
-from corruflow.models.ranges import Limit
+from corruflow.models.laws.published.law import PublishedLaw, Span
+from corruflow.models.laws.ranges import Limit
 
 _CHART_END = 1e4
 """Beyond it `ht`'s spline overshoots severalfold. In line, it also goes flat below Re 1000."""
@@ -68,7 +67,7 @@ def _pitches(pins: Any) -> tuple[float, float]:
     return pins.transverse_pitch / pins.diameter, pins.longitudinal_pitch / pins.diameter
 
 
-def _range(low: float, high: float) -> Callable[[Any], tuple[float, float]]:
+def _range(low: float, high: float) -> Span:
     return lambda pins: (low * _scale(pins), high * _scale(pins))
 
 
@@ -151,28 +150,24 @@ LAWS = (
         source="Zukauskas 1987",
         kind="pin-fin",
         section="round",
-        friction=Correlation(
-            formula=_zukauskas_friction, reynolds=_chart_range, shape=_chart_shape
-        ),
-        heat=Correlation(
-            formula=_zukauskas_nusselt,
-            reynolds=_range(1, 2e6),
-            shape=_tall,
-            prandtl=(0.7, 500),
-            scatter=0.15,
-            viscosity_exponent=0.25,  # his power of Pr over the wall's, which follows the viscosity
-        ),
+        friction=_zukauskas_friction,
+        heat=_zukauskas_nusselt,
+        reynolds=_chart_range,
+        shape=_chart_shape,
+        heat_reynolds=_range(1, 2e6),
+        heat_shape=_tall,
+        prandtl=(0.7, 500),
+        heat_scatter=0.15,
+        viscosity_exponent=0.25,  # his power of Pr over the wall's, which follows the viscosity
     ),
     PublishedLaw(
         name="grimison",
         source="Grimison 1937",
         kind="pin-fin",
         section="round",
-        heat=Correlation(
-            formula=_grimison_nusselt,
-            reynolds=_range(2000, 4e4),
-            shape=_grimison_shape,
-            prandtl=(0.7, math.inf),
-        ),
+        heat=_grimison_nusselt,
+        reynolds=_range(2000, 4e4),
+        shape=_grimison_shape,
+        prandtl=(0.7, math.inf),
     ),
 )

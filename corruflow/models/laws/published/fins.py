@@ -6,8 +6,8 @@ from typing import Any
 import ht.conv_internal
 import numpy as np
 
-from corruflow.models.published.law import Correlation, PublishedLaw
-from corruflow.models.ranges import Limit
+from corruflow.models.laws.published.law import PublishedLaw
+from corruflow.models.laws.ranges import Limit
 
 
 def _passage(fin: Any) -> tuple[float, float]:
@@ -83,16 +83,18 @@ LAWS = (
         name="shah-london",
         source="Shah and London 1978",
         kind="plain-fin",
-        friction=Correlation(formula=_duct_friction, reynolds=_duct_range),
-        heat=Correlation(formula=_duct_nusselt, reynolds=_duct_range),
+        friction=_duct_friction,
+        heat=_duct_nusselt,
+        reynolds=_duct_range,
     ),
     PublishedLaw(
         name="manglik-bergles",
         source="Manglik and Bergles 1995",
         kind="offset-strip-fin",
-        friction=Correlation(formula=_strip_friction, reynolds=_strip_range, shape=_strip_shape),
-        heat=Correlation(
-            formula=_strip_nusselt, reynolds=_strip_range, shape=_strip_shape, prandtl=(0.5, 15)
-        ),
+        friction=_strip_friction,
+        heat=_strip_nusselt,
+        reynolds=_strip_range,
+        shape=_strip_shape,
+        prandtl=(0.5, 15),
     ),
 )
