@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from corruflow.design.files.source import Source
-from corruflow.design.kinds import Request, read_request
+from corruflow.design.kinds import DesignRequest, read_request
 from corruflow.design.result import Result
 from corruflow.errors import InputError
 from corruflow.files import write_text
@@ -46,7 +46,7 @@ def size(exchanger: Source, *, verify: str | Path | None = None) -> Result:
     return request.answer()[0] if verify is None else _verified(request, Path(verify).expanduser())
 
 
-def _verified(request: Request, out: Path) -> Result:
+def _verified(request: DesignRequest, out: Path) -> Result:
     from corruflow.design import verify
     from corruflow.workflows.launch import run
     from corruflow.workflows.output import check_folder, claimed

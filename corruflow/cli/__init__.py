@@ -1,4 +1,4 @@
-"""The command line. Each command is a function in its own module, loaded only when it is needed."""
+"""The command line. Each command is a function whose module is loaded only when it is needed."""
 
 import io
 import re
@@ -21,9 +21,9 @@ COMMANDS: dict[str, str] = {
     "doctor": "corruflow.cli.doctor:doctor",
     "init": "corruflow.cli.init:init",
     "fit": "corruflow.cli.fit:fit",
-    "reduce": "corruflow.cli.reduce:reduce",
-    "rate": "corruflow.cli.rate:rate",
-    "size": "corruflow.cli.size:size",
+    "reduce": "corruflow.cli.answer:reduce",
+    "rate": "corruflow.cli.answer:rate",
+    "size": "corruflow.cli.answer:size",
 }  # fmt: skip
 
 _FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130

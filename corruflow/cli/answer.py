@@ -1,18 +1,22 @@
-"""The options and the output that reduce, rate and size share."""
+"""corruflow rate, size and reduce, which share their options and their output."""
 
 import os
+import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import corruflow
 from corruflow.errors import InputError
 
 if TYPE_CHECKING:
     from corruflow.design.result import Result
 
+ExchangerFile = Annotated[Path, typer.Argument(help="The exchanger's YAML file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
 PlotFile = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE.html", help="Also write an offline plot.")
@@ -37,9 +41,60 @@ PrintedUnits = Annotated[
 ]
 
 
-def answer(
+def rate(
+    exchanger: ExchangerFile,
+    as_json: AsJson = False,
+    plot: PlotFile = None,
+    table: TableFile = None,
+    report: ReportFile = None,
+    units: PrintedUnits = UnitSystem.SI,
+    points: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Rate it at each row of a table of flows and inlets."),
+    ] = None,
+) -> None:
+    """Give the duty, outlet temperatures and pressure drops of a whole exchanger."""
+    _answer(lambda: corruflow.rate(exchanger, points=points), as_json, plot, table, report, units)
+
+
+def size(
+    exchanger: ExchangerFile,
+    as_json: AsJson = False,
+    plot: PlotFile = None,
+    table: TableFile = None,
+    report: ReportFile = None,
+    units: PrintedUnits = UnitSystem.SI,
+    verify: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Solve the chosen pack's plate by CFD, and rate it again."
+        ),
+    ] = None,
+) -> None:
+    """Find the smallest exchanger that meets a duty within the pressure limits."""
+    _answer(lambda: _sized(exchanger, verify), as_json, plot, table, report, units)
+
+
+def _sized(exchanger: Path, verify: Path | None) -> "Result":
+    with redirect_stdout(sys.stderr):  # the answer alone goes to stdout
+        return corruflow.size(exchanger, verify=verify)
+
+
+def reduce(
+    rig: Annotated[Path, typer.Argument(help="The rig's YAML file.")],
+    readings: Annotated[
+        Path, typer.Argument(metavar="TABLE", help="The readings: CSV, TSV or xlsx.")
+    ],
+    as_json: AsJson = False,
+    plot: PlotFile = None,
+    table: TableFile = None,
+) -> None:
+    """Turn a rig's readings into Re, f, duty, U and Nu, with their uncertainties."""
+    _answer(lambda: corruflow.reduce(rig, readings), as_json, plot, table)
+
+
+def _answer(
     work: Callable[[], "Result"],
-    *,
     as_json: bool,
     plot: Path | None,
     table: Path | None,

@@ -22,58 +22,43 @@ from corruflow.inputs.schema import validate
 from corruflow.inputs.tables.sources import TableSource, name_of
 from corruflow.models.laws.ranges import Findings, condensed, gathering, warn
 
-# For each kind: the class of its keys, and the function that is given them.
-_KINDS = {
-    "rate": {
-        "plate-pack": ("exchangers:PackKeys", "rate:rate_plate_pack"),
-        "plate-fin-core": ("exchangers:CoreKeys", "rate:rate_plate_fin_core"),
-        "plate-condenser": (
-            "condensers:PlateCondenserKeys",
-            "condensers.plate:rate_plate_condenser",
-        ),
-        "plate-fin-condenser": (
-            "condensers:PlateFinKeys",
-            "condensers.films:rate_plate_fin_condenser",
-        ),
-        "tube-condenser": ("condensers:TubeKeys", "condensers.films:rate_tube_condenser"),
-        "wall-condenser": ("condensers:WallKeys", "condensers.films:rate_wall_condenser"),
-        "vapour-chamber": ("chamber:ChamberKeys", "condensers.chamber:rate_vapour_chamber"),
-        "fluid-screening": (
-            "condensers:ScreeningKeys",
-            "condensers.screening:rate_fluid_screening",
-        ),
-    },
+# For each kind: the class of its keys, and the function that rates or reduces them.
+_EXCHANGERS = {
+    "plate-pack": ("exchangers:PackKeys", "rate:rate_exchanger"),
+    "plate-fin-core": ("exchangers:CoreKeys", "rate:rate_exchanger"),
+    "plate-condenser": ("condensers:PlateCondenserKeys", "condensers.plate:rate_plate_condenser"),
+    "plate-fin-condenser": ("condensers:PlateFinKeys", "condensers.films:rate_plate_fin_condenser"),
+    "tube-condenser": ("condensers:TubeKeys", "condensers.films:rate_tube_condenser"),
+    "wall-condenser": ("condensers:WallKeys", "condensers.films:rate_wall_condenser"),
+    "vapour-chamber": ("chamber:ChamberKeys", "condensers.chamber:rate_vapour_chamber"),
+    "fluid-screening": ("condensers:ScreeningKeys", "condensers.screening:rate_fluid_screening"),
+}
+_RIGS = {
+    "plate-rig": ("rigs:PlateRigKeys", "reduce:reduce_plate_rig"),
+    "general-rig": ("rigs:GeneralRigKeys", "reduce:reduce_general_rig"),
+    "plate-condenser-rig": ("condenser_rigs:CondenserRigKeys", "condensers.rigs:reduce_plate_rig"),
+    "infrared-rig": ("condenser_rigs:InfraredKeys", "condensers.rigs:reduce_infrared"),
+    "wall-probe-rig": ("condenser_rigs:ProbeKeys", "condensers.rigs:reduce_wall_probes"),
+}
+_KINDS = _EXCHANGERS | _RIGS
+_COMMANDS = {
+    "rate": {kind: function for kind, (_, function) in _EXCHANGERS.items()},
+    "reduce": {kind: function for kind, (_, function) in _RIGS.items()},
     "rate --points": {
-        "plate-pack": ("exchangers:PackKeys", "points:rate_points"),
-        "plate-fin-core": ("exchangers:CoreKeys", "points:rate_points"),
-        "plate-condenser": (
-            "condensers:PlateCondenserKeys",
-            "condensers.plate:rate_condenser_points",
-        ),
+        "plate-pack": "points:rate_points",
+        "plate-fin-core": "points:rate_points",
+        "plate-condenser": "condensers.plate:rate_condenser_points",
     },
     "size": {
-        "plate-pack": ("exchangers:PackKeys", "sizing.exchangers:size_plate_pack"),
-        "plate-fin-core": ("exchangers:CoreKeys", "sizing.exchangers:size_plate_fin_core"),
-        "plate-condenser": (
-            "condensers:PlateCondenserKeys",
-            "sizing.condensers:size_plate_condenser",
-        ),
-    },
-    "reduce": {
-        "plate-rig": ("rigs:PlateRigKeys", "reduce:reduce_plate_rig"),
-        "general-rig": ("rigs:GeneralRigKeys", "reduce:reduce_general_rig"),
-        "plate-condenser-rig": (
-            "condenser_rigs:CondenserRigKeys",
-            "condensers.rigs:reduce_plate_condenser",
-        ),
-        "infrared-rig": ("condenser_rigs:InfraredKeys", "condensers.rigs:reduce_infrared"),
-        "wall-probe-rig": ("condenser_rigs:ProbeKeys", "condensers.rigs:reduce_wall_probes"),
+        "plate-pack": "sizing.exchangers:PackSizer",
+        "plate-fin-core": "sizing.exchangers:CoreSizer",
+        "plate-condenser": "sizing.condensers:CondenserSizer",
     },
 }
 
 
 @dataclass(frozen=True)
-class Request:
+class DesignRequest:
     """A file that has been read for one command."""
 
     command: str
@@ -86,27 +71,27 @@ class Request:
     def answer(self, *tables: TableSource) -> tuple[Result, Any]:
         """The result, and the keys that rate its design."""
         with within_file(self.file), gathering() as found:
-            answer = _loaded(_KINDS[self.command][self.kind][1])(self.keys, *tables)
-            result, design = answer if self.command == "size" else (answer, self.keys)
+            answer = _loaded(_COMMANDS[self.command][self.kind])(self.keys, *tables)
+            result, design = answer.result() if self.command == "size" else (answer, self.keys)
             if self.tolerances and not tables:
                 with_tolerances = _loaded("tolerances:with_tolerances")
-                again = _loaded(_KINDS["rate"][self.kind][1])
+                again = _loaded(_COMMANDS["rate"][self.kind])
                 result = with_tolerances(result, design, self.tolerances, again)
         return replace(with_findings(result, found), stated=self.stated), design
 
 
-def read_request(command: str, source: Source, *, verifying: bool = False) -> Request:
+def read_request(command: str, source: Source, *, verifying: bool = False) -> DesignRequest:
     given, file = read_source(source, "rig" if command == "reduce" else "exchanger")
     with within_file(file):
         data = as_written(dict(given))
-        kind = _pop_kind(data, command, _KINDS[command])
+        kind = _pop_kind(data, command, _COMMANDS[command])
         if verifying and kind != "plate-pack":
             raise InputError("must be plate-pack for --verify; leave that option out", "kind")
         data, tolerances = (data, []) if command == "reduce" else split_tolerances(data)
-        model = _loaded(f"files.{_KINDS[command][kind][0]}")
+        model = _loaded(f"files.{_KINDS[kind][0]}")
         keys = validate(model, data, file, sizing=command == "size")
     stated = {key: text for key, text in stated_keys(given) if folded(key) != "kind"}
-    return Request(command, kind, keys, tolerances, stated, file)
+    return DesignRequest(command, kind, keys, tolerances, stated, file)
 
 
 def with_findings(result: Result, found: Findings) -> Result:

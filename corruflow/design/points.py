@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from corruflow.console import counted
 from corruflow.design.files.demands import read_streams
-from corruflow.design.files.exchangers import CoreKeys, PackKeys, sides_of
+from corruflow.design.files.exchangers import ExchangerKeys
 from corruflow.design.files.headings import RUN
 from corruflow.design.files.readings import (
     listed_rows,
@@ -27,7 +28,6 @@ from corruflow.design.result import Result
 from corruflow.errors import InputError, under
 from corruflow.inputs.tables.reader import Column
 from corruflow.inputs.tables.sources import TableSource, name_of
-from corruflow.models.exchangers.exchanger import Exchanger
 from corruflow.models.exchangers.rating import Rating, check_laws
 from corruflow.models.exchangers.streams import SIDES, Stream, Streams
 from corruflow.models.laws.ranges import condensed, gathering, warn
@@ -47,9 +47,9 @@ _SHOWN = (
 )
 
 
-def rate_points(keys: PackKeys | CoreKeys, table: TableSource) -> Result:
-    exchanger: Exchanger = keys.as_pack() if isinstance(keys, PackKeys) else keys.as_core()
-    fluids = {name: side.as_fluid() for name, side in sides_of(keys).items()}
+def rate_points(keys: ExchangerKeys, table: TableSource) -> Result:
+    exchanger = keys.as_exchanger()
+    fluids = {name: side.as_fluid() for name, side in keys.sides.items()}
     columns = [column for side in SIDES for column in stream_columns(side, fluids)]
     frame, unused = read_points(
         table, columns, [f"{s}_{key}" for s in SIDES for key in ("flow", "in")]
@@ -151,7 +151,7 @@ def each_point(
     if more := sum(len(own) for _, own in noted[_MOST_TOLD:]):
         told.append(f"the table's column 'note' has the warnings of {more} more of its rows")
     return Result(
-        title=f"{title}, at {len(rated)} operating {'points' if len(rated) > 1 else 'point'}",
+        title=f"{title}, at {counted(len(rated), 'operating point')}",
         values={"points": len(rated), "failed_points": len(failed)},
         warnings=tuple(told),
         notes=(
@@ -163,10 +163,10 @@ def each_point(
     )
 
 
-def _streams(keys: PackKeys | CoreKeys, frame: pd.DataFrame) -> dict[str, list[Stream]]:
+def _streams(keys: ExchangerKeys, frame: pd.DataFrame) -> dict[str, list[Stream]]:
     """Each side's stream at each point. What the table leaves out is the file's."""
     streams = {}
-    for name, side in sides_of(keys).items():
+    for name, side in keys.sides.items():
         fluid = side.as_fluid()
         inlets: Any = frame.get(f"{name}_in")
         if inlets is None:
@@ -185,14 +185,14 @@ def _streams(keys: PackKeys | CoreKeys, frame: pd.DataFrame) -> dict[str, list[S
     return streams
 
 
-def _implied(keys: PackKeys | CoreKeys, side: str) -> Stream:
+def _implied(keys: ExchangerKeys, side: str) -> Stream:
     """A stream whose flow or inlet follows from the file's duty and outlet."""
     with under(side):
-        own = sides_of(keys)[side]
+        own = keys.sides[side]
         if own.outlet is None:
             missing = "flow" if own.inlet else "inlet"
             raise InputError("is missing; add it, or a column for it to the points", missing)
-    return read_streams(keys, sides_of(keys), sizing=False)[0][side]
+    return read_streams(keys, sizing=False)[0][side]
 
 
 def _shared_isobars(streams: Mapping[str, Sequence[Stream]]) -> dict[str, Isobar]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from corruflow.design.files.demands import read_streams
-from corruflow.design.files.exchangers import CoreKeys, PackKeys, sides_of
+from corruflow.design.files.exchangers import ExchangerKeys
 from corruflow.design.files.streams import fluid_notes, fluid_values
 from corruflow.design.output.plot import Panel, Profile
 from corruflow.design.result import Result
@@ -25,10 +25,12 @@ _MOST_UNEVEN = 1.0
 LAWS_ALONE = "± is the laws' uncertainty alone, at 95 %."
 
 
-def rate_plate_pack(keys: PackKeys) -> Result:
-    pack = keys.as_pack()
-    streams, duty = read_streams(keys, sides_of(keys), sizing=False)
-    rating = Rating(pack, streams)
+def rate_exchanger(keys: ExchangerKeys) -> Result:
+    exchanger = keys.as_exchanger()
+    streams, duty = read_streams(keys, sizing=False)
+    result = result_of(keys, rating := Rating(exchanger, streams), duty)
+    if not isinstance(exchanger, PlatePack):
+        return result
     shares = [
         (side, channel, share)
         for side in SIDES
@@ -36,18 +38,12 @@ def rate_plate_pack(keys: PackKeys) -> Result:
     ]
     panel = Panel(x="channel", y=("flow_over_mean",), by="side", title="Flow from the ports' end")
     table = pd.DataFrame(shares, columns=["side", "channel", "flow_over_mean"])
-    return replace(result_of(keys, rating, duty), table=table, shown=(), panels=(panel,))
+    return replace(result, table=table, shown=(), panels=(panel,))
 
 
-def rate_plate_fin_core(keys: CoreKeys) -> Result:
-    core = keys.as_core()
-    streams, duty = read_streams(keys, sides_of(keys), sizing=False)
-    return result_of(keys, Rating(core, streams), duty)
-
-
-def result_of(keys: PackKeys | CoreKeys, rating: Rating, duty: float | None) -> Result:
+def result_of(keys: ExchangerKeys, rating: Rating, duty: float | None) -> Result:
     """In a trial only the values are wanted, so their uncertainties are left out."""
-    exchanger, by_side = rating.exchanger, {side: rating.streams[side] for side in SIDES}
+    exchanger = rating.exchanger
     errors = {} if in_trial() else rating.uncertainties()
     rating.check_streams(errors)
     check_laws(exchanger, rating.flow_spans())
@@ -55,16 +51,13 @@ def result_of(keys: PackKeys | CoreKeys, rating: Rating, duty: float | None) -> 
     if duty:
         spare = rating.spare_area(duty)
         values = {"required_duty_W": duty, "margin_percent": None if spare is None else 100 * spare}
-    values |= fluid_values(by_side) | rating.values | fixed_values(exchanger)
-    drops = {
-        name: (side, values[f"{name}_pressure_drop_Pa"]) for name, side in sides_of(keys).items()
-    }
+    values |= fluid_values(rating.streams.by_side) | rating.values | fixed_values(exchanger)
     curves = {name: (x, y - ZERO_CELSIUS) for name, (x, y) in rating.profiles().items()}
     return Result(
         title=title_of(exchanger),
         values=values,
         errors=errors,
-        warnings=(*keys.unmet(duty, values, drops), *condensed(uneven_flow(values))),
+        warnings=(*keys.unmet(duty, values, rating.drops), *condensed(uneven_flow(values))),
         notes=(LAWS_ALONE, *notes_of(rating)),
         profile=Profile(position="share_of_the_flow_path", curves=curves),
     )
@@ -106,7 +99,7 @@ def uneven_flow(values: Mapping[str, Any]) -> Iterator[Caution]:
 
 
 def notes_of(rating: Rating) -> list[str]:
-    notes = [*fluid_notes({side: rating.streams[side] for side in SIDES}), *_law_notes(rating)]
+    notes = [*fluid_notes(rating.streams.by_side), *_law_notes(rating)]
     if isinstance(rating.exchanger, PlateFinCore):
         notes.append(
             "Headers, conduction along the metal and the fins' entrance length are left out."

@@ -40,8 +40,8 @@ def reduce_plate_rig(keys: PlateRigKeys, table: TableSource) -> Result:
         for name, side in _given(keys).items()
         if not side.at_saturation
     }
-    area, wall = (keys.plates - 2) * plate.developed_area, plate.thickness / plate.conductivity
-    result = _reduce(keys, table, sides, area=area, wall=wall, surface=plate.surface)
+    area = (keys.plates - 2) * (keys.plate.area or plate.developed_area)
+    result = _reduce(keys, table, sides, area, plate.wall_resistance, plate.surface)
     if len(sides) == 2 and keys.plates > 4 and (loss := END_EFFECT / keys.plates) > 0.005:
         note = (
             f"The end channels cost up to about {100 * loss:.2g} % of the duty, so U and Nu read "
@@ -107,7 +107,6 @@ def _reduce(
     keys: PlateRigKeys | GeneralRigKeys,
     table: TableSource,
     sides: dict[str, Side],
-    *,
     area: float,
     wall: float | None = None,
     surface: Surface | None = None,

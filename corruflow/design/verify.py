@@ -12,8 +12,8 @@ import yaml
 from corruflow.design.files.exchangers import PackKeys
 from corruflow.design.files.laws import LawKeys
 from corruflow.design.files.values import SurfaceKeys
-from corruflow.design.kinds import Request, with_findings
-from corruflow.design.rate import rate_plate_pack
+from corruflow.design.kinds import DesignRequest, with_findings
+from corruflow.design.rate import rate_exchanger
 from corruflow.design.result import Result
 from corruflow.errors import CorruflowError, InputError
 from corruflow.inputs.schema import validate
@@ -28,7 +28,7 @@ _SPARE = 1.15
 """The CFD's laws will move Re and Pr a little."""
 
 
-def check_verifiable(request: Request) -> None:
+def check_verifiable(request: DesignRequest) -> None:
     if (
         request.keys.surface.values.get("second_angle")
         or "second_angle" in request.keys.surface.open
@@ -77,7 +77,7 @@ def verified(keys: PackKeys, sized: Result, study: Path) -> Result:
     )
     try:
         with gathering() as found:
-            again = rate_plate_pack(solved)
+            again = rate_exchanger(solved)
         again = with_findings(again, found)
     except InputError as error:
         raise CorruflowError(

@@ -199,10 +199,7 @@ def condenser_result(
         errors = {} if values_alone else _uncertainties(service, plate)
         demanded = _demanded(service, plate, rating)
     values = demanded | with_units(leading) | fluid_values(coolant) | dict(result.values)
-    drops = {
-        "vapour": (keys.vapour, rating.pressure_drop),
-        "coolant": (keys.coolant, rating.coolant_pressure_drop),
-    }
+    drops = {"vapour": rating.pressure_drop, "coolant": rating.coolant_pressure_drop}
     unmet = tuple(keys.unmet(service.duty, values, drops))
     return replace(result, values=values, errors=errors, warnings=unmet)
 

@@ -28,7 +28,7 @@ from corruflow.models.laws.ranges import merged_warnings
 _PROJECTED = "Heat fluxes and coefficients are on the projected area."
 
 
-def reduce_plate_condenser(keys: CondenserRigKeys, table: TableSource) -> Result:
+def reduce_plate_rig(keys: CondenserRigKeys, table: TableSource) -> Result:
     plate = keys.as_plate()
     laws = keys.stated_laws(plate)
     with under("vapour"):

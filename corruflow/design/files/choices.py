@@ -165,7 +165,7 @@ def _buildable(
     refusal = InputError(f"must be from {ANGLES[0]} to {ANGLES[1]} degrees", "surface.angle")
     for angle in angles:
         try:
-            surfaces[angle] = plate.chevron(surface.having(angle=angle).as_surface())
+            surfaces[angle] = plate.as_plate(surface.having(angle=angle).as_surface()).surface
         except InputError as error:
             refusal = error
     if not surfaces:

@@ -1,6 +1,6 @@
 """The keys of plate, plate-fin, tube and wall condensers, and of a screening of fluids."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -67,6 +67,10 @@ class PlateCondenserKeys(CondenserPackKeys, DemandKeys):
     desuperheating: Desuperheating = PlateLaws.desuperheating
     steps: Steps = PlateLaws.steps
     max_plates: PlateCount = 500
+
+    @property
+    def sides(self) -> dict[str, Any]:
+        return {"vapour": self.vapour, "coolant": self.coolant}
 
 
 _Many = Annotated[int, Field(ge=1, le=1_000_000)]

@@ -1,18 +1,18 @@
 """What a file demands of an exchanger: a duty however it is given, spare area, pressure limits."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from corruflow.design.files.streams import StreamKeys
 from corruflow.design.files.values import PressureDrop, measured, reader
 from corruflow.errors import InputError, under
 from corruflow.inputs.schema import Section
 from corruflow.models.exchangers.checks import largest_drop
-from corruflow.models.exchangers.streams import SIDES, WARMING, Stream, Streams, check_order
+from corruflow.models.exchangers.streams import WARMING, Stream, Streams, check_order
 from corruflow.models.laws.ranges import warn
 from corruflow.models.properties import celsius
 from corruflow.units import split_quantity
@@ -30,7 +30,7 @@ def _per_cent(value: Any) -> float:
     return reader("", 0, 5, "10 %")(value)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Demand:
     duty: float
     spare_area: float
@@ -68,22 +68,22 @@ class DemandKeys(Section):
     margin: Annotated[float, BeforeValidator(_per_cent)] = 0.0
     max_pressure_drop: PressureDrop | None = None
 
-    def limits(self, sides: Mapping[str, Any]) -> dict[str, float]:
-        limits = {name: s.max_pressure_drop or self.max_pressure_drop for name, s in sides.items()}
+    @property
+    @abstractmethod
+    def sides(self) -> dict[str, Any]:
+        """Each stream's keys, by its name."""
+
+    @property
+    def limits(self) -> dict[str, float]:
+        limits = {n: s.max_pressure_drop or self.max_pressure_drop for n, s in self.sides.items()}
         return {name: limit for name, limit in limits.items() if limit}
 
-    def as_demand(
-        self, duty: float, sides: Mapping[str, Any], streams: Mapping[str, Stream]
-    ) -> Demand:
-        return Demand(
-            duty=duty,
-            spare_area=self.margin,
-            pressure_limits=self.limits(sides),
-            largest_drops={
-                name: largest_drop(s.fluid, liquid=s.fluid.is_liquid(s.inlet))
-                for name, s in streams.items()
-            },
-        )
+    def as_demand(self, duty: float, streams: Mapping[str, Stream]) -> Demand:
+        largest = {
+            name: largest_drop(s.fluid, liquid=s.fluid.is_liquid(s.inlet))
+            for name, s in streams.items()
+        }
+        return Demand(duty, self.margin, self.limits, largest)
 
     def agreed_duty(self, implied: Callable[[], dict[str, Any]], *, strict: bool) -> float | None:
         """The stated duty, or else the larger of those that the sides imply.
@@ -109,9 +109,9 @@ class DemandKeys(Section):
         return self.duty or max(duties.values(), default=None)
 
     def unmet(
-        self, duty: float | None, values: Mapping[str, Any], drops: Mapping[str, tuple[Any, float]]
+        self, duty: float | None, values: Mapping[str, Any], drops: Mapping[str, float]
     ) -> Iterator[str]:
-        """The demands that a rating misses. `drops` has each side's keys and pressure drop."""
+        """The demands that a rating misses."""
         if duty is None:
             if self.margin:
                 yield "the margin is not checked, since no duty is stated"
@@ -119,16 +119,14 @@ class DemandKeys(Section):
             yield f"the duty is below the {duty / 1000:.4g} kW that is asked for"
         elif (spare := values["margin_percent"]) is not None and spare < 100 * self.margin - 0.05:
             yield f"the spare area is below the {100 * self.margin:g} % that is asked for"
-        for name, limit in self.limits({name: keys for name, (keys, _) in drops.items()}).items():
-            if drops[name][1] > limit:
+        for name, limit in self.limits.items():
+            if drops[name] > limit:
                 yield f"the {name} pressure drop is above its limit, {limit / 1000:.4g} kPa"
 
 
-def read_streams(
-    keys: DemandKeys, sides: Mapping[str, StreamKeys], *, sizing: bool
-) -> tuple[Streams, float | None]:
+def read_streams(keys: DemandKeys, *, sizing: bool) -> tuple[Streams, float | None]:
     """Both streams and the duty, from any sufficient set of duty, flows and temperatures."""
-    hot, cold = (sides[side] for side in SIDES)
+    hot, cold = keys.sides.values()
     if hot.inlet and cold.inlet:
         check_order(hot.inlet, cold.inlet)
 
@@ -147,7 +145,7 @@ def read_streams(
 
     duty = keys.agreed_duty(implied, strict=sizing or not (hot.complete and cold.complete))
     streams = {}
-    for name in SIDES:
+    for name, side in keys.sides.items():
         with under(name):
-            streams[name] = sides[name].as_stream(duty, WARMING[name])
-    return Streams(streams["hot"], streams["cold"]), duty
+            streams[name] = side.as_stream(duty, WARMING[name])
+    return Streams(**streams), duty

@@ -1,5 +1,6 @@
 """The keys of a plate pack and of a plate-fin core."""
 
+from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
@@ -21,15 +22,28 @@ from corruflow.design.files.values import (
 )
 from corruflow.errors import InputError, under
 from corruflow.models.evidence.chosen import LawPair
+from corruflow.models.exchangers.exchanger import Exchanger
 from corruflow.models.exchangers.plate_fin_core import Layers, PlateFinCore
-from corruflow.models.exchangers.plate_pack import MOST_PASSES, Plate, PlatePack
+from corruflow.models.exchangers.plate_pack import MOST_PASSES, ChevronPlate, PlatePack
+from corruflow.models.exchangers.streams import SIDES
+
+
+class ExchangerKeys(DemandKeys):
+    """Of two single-phase streams, which a subclass declares as `hot` and `cold`."""
+
+    @property
+    def sides(self) -> dict[str, Any]:
+        return {side: getattr(self, side) for side in SIDES}
+
+    @abstractmethod
+    def as_exchanger(self) -> Exchanger: ...
 
 
 class PackSide(StreamKeys):
     passes: Annotated[int, Field(ge=1, le=MOST_PASSES)] = 1
 
 
-class PackKeys(DemandKeys):
+class PackKeys(ExchangerKeys):
     surface: SurfaceSection
     plate: PlateKeys
     plates: PlateCount | None = None
@@ -66,14 +80,14 @@ class PackKeys(DemandKeys):
         others = {name: getattr(self, name).model_copy(update=own) for name, own in changes.items()}
         return self.model_copy(update={"surface": surface, **others})
 
-    def as_plate(self) -> Plate:
+    def as_plate(self) -> ChevronPlate:
         return self.plate.as_plate(self.surface.as_surface())
 
     @property
     def passes(self) -> tuple[int, int]:
         return self.hot.passes, self.cold.passes
 
-    def as_pack(self) -> PlatePack:
+    def as_exchanger(self) -> PlatePack:
         if self.plates is None:
             raise InputError("is missing; add it, or let 'corruflow size' find it", "plates")
         plate = self.as_plate()
@@ -88,7 +102,7 @@ class PackKeys(DemandKeys):
             raise InputError(problem, "steep_plates")
         return replace(pack, steep_plates=self.steep_plates)
 
-    def pack_of(self, plate: Plate, laws: LawPair) -> PlatePack:
+    def pack_of(self, plate: ChevronPlate, laws: LawPair) -> PlatePack:
         """With a count of plates that suits any passes."""
         return PlatePack(
             plate=plate,
@@ -97,6 +111,7 @@ class PackKeys(DemandKeys):
             passes=self.passes,
             counterflow=self.arrangement == "counterflow",
             maldistribution=self.maldistribution,
+            face_area=self.plate.area,
         )
 
 
@@ -107,7 +122,7 @@ class CoreSide(StreamKeys):
     fin_efficiency: MeasuredTable | None = None
 
 
-class CoreKeys(DemandKeys, MetalKeys):
+class CoreKeys(ExchangerKeys, MetalKeys):
     arrangement: Literal["crossflow", "counterflow", "parallel"]
     length: Length
     width: Length
@@ -116,17 +131,13 @@ class CoreKeys(DemandKeys, MetalKeys):
     cold: CoreSide
     max_layers: Annotated[int, Field(ge=2, le=10_000)] = 500
 
-    def with_layers(self, hot: int, cold: int) -> Self:
-        sides = {"hot": self.hot.model_copy(update={"layers": hot})}
-        return self.model_copy(
-            update=sides | {"cold": self.cold.model_copy(update={"layers": cold})}
-        )
+    def with_layers(self, **counts: int) -> Self:
+        sides = {n: own.model_copy(update={"layers": counts[n]}) for n, own in self.sides.items()}
+        return self.model_copy(update=sides)
 
-    def as_core(
-        self,
-    ) -> PlateFinCore:
+    def as_exchanger(self) -> PlateFinCore:
         layers = {}
-        for name, side in sides_of(self).items():
+        for name, side in self.sides.items():
             if side.layers is None:
                 raise InputError(
                     "is missing; add it, or let 'corruflow size' find it", f"{name}.layers"
@@ -145,7 +156,3 @@ class CoreKeys(DemandKeys, MetalKeys):
         check_below("plate_thickness", self.plate_thickness, 2 * tallest, "twice the plate_spacing")
         shape = self.model_dump(include={"arrangement", "length", "width", "plate_thickness"})
         return PlateFinCore(layers=layers, conductivity=self.metal, **shape)
-
-
-def sides_of(keys: PackKeys | CoreKeys) -> dict[str, Any]:
-    return {"hot": keys.hot, "cold": keys.cold}

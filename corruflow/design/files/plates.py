@@ -1,7 +1,5 @@
 """A plate's keys and its metal, with each dimension checked against the others."""
 
-from typing import Any
-
 from pydantic import model_validator
 
 from corruflow.design.files.values import Area, Conductivity, Length
@@ -10,7 +8,7 @@ from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.keys import millimetres
 from corruflow.geometry.surface import Surface
 from corruflow.inputs.schema import Section
-from corruflow.models.exchangers.plate_pack import Plate
+from corruflow.models.exchangers.plate_pack import ChevronPlate
 from corruflow.models.laws.ranges import warn
 from corruflow.models.properties.metals import metal_conductivity
 
@@ -69,8 +67,8 @@ class SheetKeys(MetalKeys):
             )
         return self
 
-    def chevron(self, surface: Any) -> Chevron:
-        """The surface, once it is known to fit this plate."""
+    def as_plate(self, surface: Surface) -> ChevronPlate:
+        """Refuse a surface that does not fit the plate."""
         if not isinstance(surface, Chevron):
             raise InputError(f"is {surface.kind!r}; plates must be 'chevron'", "surface.kind")
         with under("plate"):
@@ -90,23 +88,22 @@ class SheetKeys(MetalKeys):
                 f"plate.length is {self.length / self.width:.3g} times plate.width, which is "
                 "unusual; check their order and their units"
             )
-        return surface
+        sizes = self.model_dump(include={"length", "width", "port_diameter"})
+        return ChevronPlate(surface=surface, wall_resistance=self.thickness / self.metal, **sizes)
 
 
 class PlateKeys(SheetKeys):
     port_diameter: Length
     area: Area | None = None
 
-    def as_plate(self, surface: Surface) -> Plate:
-        chevron = self.chevron(surface)
+    def as_plate(self, surface: Surface) -> ChevronPlate:
+        plate = super().as_plate(surface)
         if self.area:
-            self._check_area(self.area, chevron.enlargement)
-        sizes = self.model_dump(exclude=set(MetalKeys.model_fields))
-        return Plate(surface=chevron, conductivity=self.metal, **sizes)
+            self._check_area(self.area, plate.developed_area)
+        return plate
 
-    def _check_area(self, area: float, enlargement: float) -> None:
+    def _check_area(self, area: float, developed: float) -> None:
         flat = self.length * self.width
-        developed = flat * enlargement
         expected = (
             f"length, width and corrugation give {developed:.3g} m² for one face of one plate"
         )

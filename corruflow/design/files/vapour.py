@@ -17,7 +17,6 @@ from corruflow.design.files.values import (
     measured,
 )
 from corruflow.errors import InputError, under
-from corruflow.geometry.chevron import Chevron
 from corruflow.inputs.names import choose
 from corruflow.inputs.schema import Section
 from corruflow.models.condensation.inlet import Vapour
@@ -168,24 +167,14 @@ class CondenserPackKeys(Section):
     def as_plate(self) -> CondenserPlate:
         if self.plates is None:
             raise InputError("is missing; add it", "plates")
-        return self.plate_of(self.plate.chevron(self.surface.as_surface()), self.plates)
+        plate = self.plate.as_plate(self.surface.as_surface())
+        return CondenserPlate(**vars(plate), plates=self.plates)
 
     def stated_laws(self, plate: CondenserPlate) -> SinglePhaseLaws:
         """A reduction is no better than its laws, so none is chosen for it."""
         if missing := [key for key in ("friction", "nusselt") if not getattr(self.law, key)]:
             raise InputError("is missing; add it", f"law.{missing[0]}")
         return single_phase(self.law.as_laws(plate.surface), plate)
-
-    def plate_of(self, surface: Chevron, plates: int) -> CondenserPlate:
-        sheet = self.plate
-        return CondenserPlate(
-            surface=surface,
-            length=sheet.length,
-            width=sheet.width,
-            wall_resistance=sheet.thickness / sheet.metal,
-            plates=plates,
-            port_diameter=sheet.port_diameter,
-        )
 
 
 def single_phase(laws: LawPair, plate: CondenserPlate, bias: Bias | None = None) -> SinglePhaseLaws:

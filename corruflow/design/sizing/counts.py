@@ -5,12 +5,6 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-_SAMPLED_ANGLES = 12
-_REFINED_ANGLES = 4
-_WORTH_A_LOOK = 1.3
-"""Times the fewest plates so far."""
 _NEAR_MISS = -0.03
 
 
@@ -20,7 +14,7 @@ class Design:
     duty: float
     drops: Mapping[str, float]
     margins: Mapping[str, float]
-    area: float = math.nan
+    area: float
     pumping_power: float = math.nan
 
     @property
@@ -33,11 +27,18 @@ class Design:
 
     @property
     def rank(self) -> tuple[float, float]:
-        """Fewer plates first, then more to spare; of those that fail, the nearest miss."""
-        return self.count if self.margin >= 0 else math.inf, -self.margin
+        """Less area first, then more to spare; of those that fail, the nearest miss."""
+        return round(self.area, 9) if self.margin >= 0 else math.inf, -self.margin
 
 
 Evaluate = Callable[[int], Design]
+Shape = dict[str, float]
+"""The values of a design's open keys, by their names in an answer."""
+Tried = tuple[Shape, Design]
+
+
+def rank(tried: Tried) -> tuple[float, float]:
+    return tried[1].rank
 
 
 def fewest(evaluate: Evaluate, counts: Sequence[int], near: float) -> Design:
@@ -93,36 +94,3 @@ def refined(evaluate: Evaluate, counts: Sequence[int], rough: Design) -> Design:
     if rough.margin < _NEAR_MISS:
         return evaluate(rough.count)
     return fewest(evaluate, counts, rough.count)
-
-
-def over_angles(
-    rough: Sequence[Evaluate], fine: Sequence[Evaluate], counts: Sequence[int], near: float
-) -> dict[int, Design]:
-    """The smallest design at each of several rising angles, by its place among them.
-
-    The best is a fine one. Of many angles a sample is tried, then those next to its better ones.
-    """
-    designs: dict[int, Design] = {}
-    stride, last = math.ceil(len(rough) / _SAMPLED_ANGLES), len(rough) - 1
-
-    def ranked() -> list[int]:
-        return sorted(designs, key=lambda place: designs[place].rank)
-
-    for place in sorted({*range(0, last, stride), last}):
-        designs[place] = fewest(rough[place], counts, near)
-        near = designs[place].count if designs[place].margin >= 0 else near
-    sampled = {place: design.count for place, design in designs.items() if design.margin >= 0}
-    sampled = sampled or {0: designs[ranked()[0]].count}
-    ceiling = _WORTH_A_LOOK * designs[ranked()[0]].count + 2
-    promising = [place for place in designs if designs[place].rank[0] <= ceiling] or ranked()[:1]
-    for place in range(last):
-        if place not in designs and min(abs(other - place) for other in promising) < stride:
-            near = float(np.interp(place, list(sampled), list(sampled.values())))
-            designs[place] = fewest(rough[place], counts, near)
-    done: set[int] = set()
-    best = designs[ranked()[0]]
-    rivals = [p for p in ranked()[1:_REFINED_ANGLES] if designs[p].rank[0] <= best.count + 2]
-    while waiting := [place for place in (ranked()[0], *rivals) if place not in done]:
-        designs[waiting[0]] = refined(fine[waiting[0]], counts, designs[waiting[0]])
-        done.add(waiting[0])
-    return dict(sorted(designs.items()))

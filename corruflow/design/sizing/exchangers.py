@@ -1,21 +1,20 @@
 """`corruflow size` for a plate pack and for a plate-fin core."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from corruflow.design.files.choices import candidates
-from corruflow.design.files.demands import Demand, read_streams
-from corruflow.design.files.exchangers import CoreKeys, PackKeys, sides_of
+from corruflow.design.files.choices import candidates, covered_angles
+from corruflow.design.files.demands import read_streams
+from corruflow.design.files.exchangers import CoreKeys, ExchangerKeys, PackKeys
 from corruflow.design.rate import result_of
 from corruflow.design.result import Result
-from corruflow.design.sizing.counts import Design, Evaluate
-from corruflow.design.sizing.shapes import search_of
-from corruflow.design.sizing.sizer import Angle, Sizer, Start, impossible
+from corruflow.design.sizing.counts import Design, Evaluate, Shape, Tried, rank
+from corruflow.design.sizing.shapes import ShapeOptimiser, sampled_surfaces
+from corruflow.design.sizing.sizer import Sizer, check_duty
 from corruflow.errors import InputError
 from corruflow.inputs.schema import Section
 from corruflow.models.exchangers.exchanger import Exchanger
@@ -28,165 +27,176 @@ from corruflow.models.exchangers.streams import SIDES, WARMING, Streams
 from corruflow.models.laws.ranges import trial
 from corruflow.models.properties import celsius
 
-_USUAL_START = Start(20)
+_USUAL_COUNT = 20
 _MIXES = 41
-
-
-def size_plate_pack(keys: PackKeys) -> tuple[Result, Section]:
-    start = _best_shape(keys) if keys.axes else _USUAL_START
-    return _Pack(keys.shaped(start.shape), start).result()
-
-
-def size_plate_fin_core(keys: CoreKeys) -> tuple[Result, Section]:
-    return _Core(keys).result()
-
-
-def _counts(keys: PackKeys) -> list[int]:
-    if not (counts := plate_counts(keys.passes, keys.max_plates)):
-        raise InputError(f"is {keys.max_plates}, too few for these passes; raise it", "max_plates")
-    return counts
-
-
-def _best_shape(keys: PackKeys) -> Start:
-    _counts(keys)
-    streams, demand = _read(keys, parallel=False)
-
-    # Most trials are next to the last, and starting from that halves their cost.
-    latest: dict[Network, Solution] = {}
-
-    def judge(pack: PlatePack, rough: bool) -> Design:
-        start = latest.get(network := pack.network(rough=rough))
-        rating = Rating(pack, streams, rough=rough, start=start)
-        latest[network] = rating.solution
-        return _judged(rating, pack.plates, demand, rough=rough)
-
-    with trial():
-        search = search_of(keys, judge)
-        shape, best = search.best()
-        if best.margin >= 0:
-            search.trace_front(shape, best)
-    return Start(best.count, shape, search.tried)
-
-
-def _read(keys: PackKeys | CoreKeys, *, parallel: bool) -> tuple[Streams, Demand]:
-    sides = sides_of(keys)
-    if not keys.limits(sides):
-        raise InputError("is missing; add it, for both sides or under each", "max_pressure_drop")
-    streams, duty = read_streams(keys, sides, sizing=True)
-    if duty is None:
-        raise InputError("is missing; add it, or hot.outlet or cold.outlet", "duty")
-    _check_duty(streams, duty, parallel=parallel)
-    return streams, keys.as_demand(duty, sides, {side: streams[side] for side in SIDES})
-
-
-def _judged(whole: Rating, count: int, demand: Demand, **options: Any) -> Design:
-    """`options` are those of the rating."""
-    lessened = whole
-    if spare := demand.spare_area:
-        options |= {"area_factor": 1 / (1 + spare), "start": whole.solution}
-        lessened = Rating(whole.exchanger, whole.streams, **options)
-    drops = {side: whole.values[f"{side}_pressure_drop_Pa"] for side in SIDES}
-    return Design(
-        count=count,
-        duty=whole.duty,
-        drops=drops,
-        margins=demand.margins(lessened.duty, drops),
-        area=whole.exchanger.area,
-        pumping_power=whole.values["pumping_power_W"],
-    )
+_MEAN_ANGLE = "mean_angle_deg"
 
 
 class _SinglePhase(Sizer):
-    def __init__(
-        self,
-        keys: PackKeys | CoreKeys,
-        counts: Sequence[int],
-        angles: Sequence[Angle],
-        start: Start,
-    ):
-        self.keys = keys
-        self.streams, demand = _read(keys, parallel=self.exchanger(angles[0], counts[0]).parallel)
-        super().__init__(demand, counts, angles, start)
+    def __init__(self, keys: ExchangerKeys, *, parallel: bool):
+        super().__init__()
+        if not keys.limits:
+            raise InputError(
+                "is missing; add it, for both sides or under each", "max_pressure_drop"
+            )
+        self.streams, duty = read_streams(keys, sizing=True)
+        if duty is None:
+            raise InputError("is missing; add it, or hot.outlet or cold.outlet", "duty")
+        _check_duty(self.streams, duty, parallel=parallel)
+        self.demand = keys.as_demand(duty, self.streams.by_side)
 
     @abstractmethod
-    def exchanger(self, angle: Angle, count: int) -> Exchanger: ...
+    def exchanger(self, shape: Shape, count: int) -> Exchanger: ...
 
-    def design(self, angle: Angle, count: int, **options: Any) -> Design:
-        rating = Rating(self.exchanger(angle, count), self.streams, **options)
-        return _judged(rating, count, self.demand, **options)
+    @abstractmethod
+    def keys_of(self, shape: Shape, count: int) -> ExchangerKeys: ...
 
-    def rated(self, angle: Angle, count: int) -> Result:
-        rating = Rating(self.exchanger(angle, count), self.streams)
-        return result_of(self.keys, rating, self.demand.duty)
+    def design(self, shape: Shape, count: int, **options: Any) -> Design:
+        rating = Rating(self.exchanger(shape, count), self.streams, **options)
+        return self.judged(rating, count, **options)
 
-    def cautious(self, angle: Angle, count: int, *, rough: bool) -> Evaluate:
-        rating = Rating(self.exchanger(angle, count), self.streams, rough=True)
-        return partial(
-            self.design, angle, rough=rough, biases=rating.biases(friction=1, nusselt=-1)
+    def judged(self, whole: Rating, count: int, **options: Any) -> Design:
+        """`options` are those of the rating."""
+        lessened = whole
+        if spare := self.demand.spare_area:
+            options |= {"area_factor": 1 / (1 + spare), "start": whole.solution}
+            lessened = Rating(whole.exchanger, whole.streams, **options)
+        return Design(
+            count=count,
+            duty=whole.duty,
+            drops=whole.drops,
+            margins=self.demand.margins(lessened.duty, whole.drops),
+            area=whole.exchanger.area,
+            pumping_power=whole.values["pumping_power_W"],
         )
 
+    def rated(self, shape: Shape, count: int) -> tuple[Result, Section]:
+        keys = self.keys_of(shape, count)
+        return result_of(keys, Rating(keys.as_exchanger(), self.streams), self.demand.duty), keys
 
-class _Pack(_SinglePhase):
+    def cautious(self, shape: Shape, count: int, *, rough: bool) -> Evaluate:
+        rating = Rating(self.exchanger(shape, count), self.streams, rough=True)
+        biases = rating.biases(friction=1, nusselt=-1)
+        return partial(self.design, shape, rough=rough, biases=biases)
+
+
+class PackSizer(_SinglePhase):
     name = "pack"
     more_duty = "use longer plates or more passes"
     less_drop = "use wider ports, wider plates or fewer passes"
 
-    def __init__(self, keys: PackKeys, start: Start):
-        counts, surfaces = _counts(keys), candidates(keys.surface, keys.plate, keys.law)
-        keys = keys.model_copy(update={"law": keys.law.settled(*surfaces.values())})
-        first = next(iter(surfaces.values()))
-        laws = keys.law.as_laws(*surfaces.values(), width=keys.plate.width)
-        self.pack = keys.pack_of(keys.plate.as_plate(first), laws)
-        self.types = sorted(filter(None, (first.angle, first.second_angle)))
-        if len(set(self.types)) > 1:  # the choice is then that of the pack's mean angle
-            self.angle_name = "mean_angle_deg"
-            surfaces = dict.fromkeys(
-                np.linspace(self.types[0], self.types[1], _MIXES).round(6).tolist(), first
-            )
-        self.plates: dict[Angle, Any] = {
-            angle: replace(self.pack.plate, surface=surface) for angle, surface in surfaces.items()
-        }
-        super().__init__(keys, counts, list(surfaces), start)
+    def __init__(self, keys: PackKeys):
+        if not plate_counts(keys.passes, keys.max_plates):
+            problem = f"is {keys.max_plates}, too few for these passes; raise it"
+            raise InputError(problem, "max_plates")
+        if keys.axes:
+            with trial():  # only the chosen plate's warnings count
+                samples = sampled_surfaces(keys)
+        else:
+            angles = candidates(keys.surface, keys.plate, keys.law)
+            samples = [({"angle_deg": angle}, surface) for angle, surface in angles.items()]
+        self.shapes, surfaces = zip(*samples, strict=True)
+        self.keys = keys.shaped(self.shapes[0]).model_copy(
+            update={"law": keys.law.settled(*surfaces)}
+        )
+        self._laws = cache(lambda width: self.keys.law.as_laws(*surfaces, width=width))
+        self._built = cache(self._build)
+        laws = self._laws(keys.plate.width)
+        if "angle_deg" in keys.axes and len(keys.axes["angle_deg"].values) > 1:
+            covered_angles(laws, surfaces[0])
+        # Most trials are next to the last, and starting from that halves their cost.
+        self._latest: dict[Network, Solution] = {}
+        super().__init__(keys, parallel=not keys.axes and self._pack({}).parallel)
 
-    def exchanger(self, angle: Angle, count: int) -> PlatePack:
-        pack = replace(self.pack, plate=self.plates[angle], plates=count)
-        if angle is None or len(set(self.types)) == 1:
+    def finalists(self) -> list[Tried]:
+        shapes, near = self.shapes, _USUAL_COUNT
+        if axes := self.keys.axes:
+            optimiser = ShapeOptimiser(axes, self._pack, self._trial, shapes, self.keys.max_plates)
+            optimiser.explore()
+            named = [(self._with_angle(shape), design) for shape, design in optimiser.tried]
+            shape, best = min(self.with_best_refined(named), key=rank)
+            _check_duty(self.streams, self.demand.duty, parallel=self._pack(shape).parallel)
+            if best.margin >= 0:
+                optimiser.trace_front({name: shape[name] for name in axes}, best)
+            shapes, near, self.rivals = (shape,), best.count, optimiser.tried
+        if mixes := self._mixes(shapes[0]):
+            return self.over_angles(mixes, near)
+        return [(shapes[0], best)] if axes else self.over_angles(shapes, near)
+
+    def counts(self, shape: Shape) -> list[int]:
+        return plate_counts(self._pack(shape).passes, self.keys.max_plates)
+
+    def exchanger(self, shape: Shape, count: int) -> PlatePack:
+        pack = replace(self._pack(shape), plates=count)
+        if _MEAN_ANGLE not in shape:
             return pack
-        return replace(pack, steep_plates=round(count * np.interp(angle, self.types, (0, 1))))
+        share = np.interp(shape[_MEAN_ANGLE], _types(pack), (0, 1))
+        return replace(pack, steep_plates=round(count * share))
 
-    def keys_of(self, angle: Angle, count: int) -> PackKeys:
-        assert isinstance(self.keys, PackKeys)
-        pack = self.exchanger(angle, count)
-        shaped = self.keys.shaped({"angle_deg": pack.plate.surface.angle})
-        return shaped.model_copy(update={"plates": count, "steep_plates": pack.steep_plates})
+    def keys_of(self, shape: Shape, count: int) -> PackKeys:
+        counts = {"plates": count, "steep_plates": self.exchanger(shape, count).steep_plates}
+        shaped = self.keys.shaped({name: v for name, v in shape.items() if name != _MEAN_ANGLE})
+        return shaped.model_copy(update=counts)
+
+    def _with_angle(self, shape: Shape) -> Shape:
+        return {"angle_deg": self._pack(shape).plate.surface.angle} | shape
+
+    def _mixes(self, shape: Shape) -> list[Shape]:
+        """With two types of plate, the choice is that of the pack's mean angle."""
+        if len(types := _types(self._pack(shape))) == 1:
+            return []
+        rest = {name: shape[name] for name in self.keys.axes}
+        means = np.linspace(types[0], types[1], _MIXES).round(6).tolist()
+        return [{_MEAN_ANGLE: mean} | rest for mean in means]
+
+    def _pack(self, shape: Shape) -> PlatePack:
+        return self._built(*(item for item in shape.items() if item[0] != _MEAN_ANGLE))
+
+    def _build(self, *items: tuple[str, float]) -> PlatePack:
+        shaped = self.keys.shaped(dict(items))
+        return shaped.pack_of(shaped.as_plate(), self._laws(shaped.plate.width))
+
+    def _trial(self, pack: PlatePack, rough: bool) -> Design:
+        start = self._latest.get(network := pack.network(rough=rough))
+        rating = Rating(pack, self.streams, rough=rough, start=start)
+        self._latest[network] = rating.solution
+        return self.judged(rating, pack.plates, rough=rough)
 
 
-class _Core(_SinglePhase):
+def _types(pack: PlatePack) -> list[float]:
+    """The angles of its types of plate, rising."""
+    surface = pack.plate.surface
+    return sorted({surface.angle, surface.second_angle or surface.angle})
+
+
+class CoreSizer(_SinglePhase):
     name, counted = "core", "layers"
     more_duty = "make the core longer"
     less_drop = "widen the core's faces, or use coarser fins"
 
     def __init__(self, keys: CoreKeys):
-        self.core = keys.with_layers(1, 1).as_core()
+        self.keys, self.core = keys, keys.with_layers(hot=1, cold=1).as_exchanger()
         self.odd = "hot" if (keys.hot.layers or 0) > (keys.cold.layers or 10_000) else "cold"
-        super().__init__(keys, range(2, keys.max_layers + 1), [None], _USUAL_START)
+        super().__init__(keys, parallel=self.core.parallel)
 
-    def exchanger(self, angle: Angle, count: int) -> PlateFinCore:
-        layers = {
-            side: replace(own, count=(count + (side == self.odd)) // 2)
-            for side, own in self.core.layers.items()
-        }
+    def finalists(self) -> list[Tried]:
+        return self.over_angles([{}], _USUAL_COUNT)
+
+    def counts(self, shape: Shape) -> range:
+        return range(2, self.keys.max_layers + 1)
+
+    def exchanger(self, shape: Shape, count: int) -> PlateFinCore:
+        layers = {s: replace(self.core.layers[s], count=n) for s, n in self._layers(count).items()}
         return replace(self.core, layers=layers)
 
-    def keys_of(self, angle: Angle, count: int) -> Section:
-        assert isinstance(self.keys, CoreKeys)
-        return self.keys.with_layers(
-            *(own.count for own in self.exchanger(angle, count).layers.values())
-        )
+    def keys_of(self, shape: Shape, count: int) -> CoreKeys:
+        return self.keys.with_layers(**self._layers(count))
+
+    def _layers(self, count: int) -> dict[str, int]:
+        return {side: (count + (side == self.odd)) // 2 for side in SIDES}
 
 
 def _check_duty(streams: Streams, duty: float, *, parallel: bool) -> None:
-    """Refuse a duty that no area could transfer."""
     most, meeting = streams.largest_duty(parallel=parallel)
     inside = not parallel and streams["cold"].inlet < meeting < streams["hot"].inlet
     cross = "cross inside" if inside else "cross"
@@ -200,5 +210,4 @@ def _check_duty(streams: Streams, duty: float, *, parallel: bool) -> None:
             elif any(abs(end - change) < 0.1 for change in fluid.boiling() or ()):
                 event = "boil, which is not covered," if side == "cold" else "condense"
             limits[float(streams.heat(side, end))] = f"{fluid.name} would {event} at {celsius(end)}"
-    if duty >= min(limits):
-        raise impossible(duty, *min(limits.items()))
+    check_duty(duty, limits)

@@ -1,4 +1,4 @@
-"""The search among a pack's plates and passes for the least area.
+"""The shapes of a pack's plates, and the passes, that are worth a fine rating.
 
 Smooth problems come first, in which a list is a range and the count of plates need not be whole.
 Their optima are then moved onto the values that are allowed, and rated as real packs.
@@ -13,15 +13,13 @@ from functools import cache
 import numpy as np
 from scipy.optimize import minimize
 
-from corruflow.design.files.choices import OpenKey, covered_angles
+from corruflow.design.files.choices import OpenKey
 from corruflow.design.files.exchangers import PackKeys
-from corruflow.design.sizing.counts import Design, Evaluate, fewest, refined
+from corruflow.design.sizing.counts import Design, Evaluate, Shape, Tried, fewest, rank
 from corruflow.errors import InputError
-from corruflow.geometry.chevron.surface import DEPTH_OVER_PITCH
+from corruflow.geometry.chevron.surface import DEPTH_OVER_PITCH, Chevron
 from corruflow.models.exchangers.plate_pack import PlatePack, plate_counts
 from corruflow.models.laws.ranges import Limit
-
-Shape = dict[str, float]
 
 _STEP = 0.005
 """Of the differences, in logarithms. It is well above the noise of a rough rating."""
@@ -56,7 +54,7 @@ class _Optimum:
     """Whether it misses a demand by more than a closer look could mend."""
 
 
-class Search:
+class ShapeOptimiser:
     """`build` gives a shape's pack of some plates, or raises; `judge` rates one, roughly or not."""
 
     def __init__(
@@ -69,18 +67,23 @@ class Search:
     ):
         """`samples` can be built, and show which of the laws' limits a choice can affect."""
         self.axes, self.judge, self.most_plates = axes, judge, most_plates
-        self._build = cache(lambda *items: build(dict(items)))
-        self._judge, self._counts_of = cache(judge), cache(plate_counts)
+        self._pack = build
+        self._judge = cache(judge)
         values = np.array([[limit.value for limit in self._limits(shape)] for shape in samples])
         self._varying = np.ptp(values, axis=0) > 1e-9
         self.covered = [shape for shape in samples if self._is_covered(shape)]
+        if not self.covered:
+            limits = self._limits(samples[0])[:-1]
+            ranges = dict.fromkeys(f"{x.name} {x.low:g} to {x.high:g}" for x in limits)
+            problem = f"leaves no plate within the laws' ranges, {', '.join(ranges)}; widen it"
+            raise InputError(problem, "surface")
         self._passes = [name for name in axes if name.endswith("passes")]
         self._free = [n for n in axes if n not in self._passes and len(axes[n].values) > 1]
         self._dense = [name for name in self._free if axes[name].dense]
-        self.tried: list[tuple[Shape, Design]] = []
+        self.tried: list[Tried] = []
 
-    def best(self) -> tuple[Shape, Design]:
-        """The pack of least area, or else the nearest miss."""
+    def explore(self) -> None:
+        """Add to `tried` the packs of least area, or else the nearest misses."""
         if math.prod(len(axis.values) for axis in self.axes.values()) <= _FEW_SHAPES:
             near = 20.0
             for shape in self._every({name: axis.values for name, axis in self.axes.items()}):
@@ -90,11 +93,6 @@ class Search:
                 self._settle(optimum)
         if not self.tried:
             self._smallest(self.covered[0], 20)
-        finer = [
-            (shape, refined(self._evaluate(shape, rough=False), self._counts(shape), design))
-            for shape, design in sorted(self.tried, key=_rank)[:4]
-        ]
-        return min(finer, key=_rank)
 
     def trace_front(self, shape: Shape, best: Design) -> None:
         """Add to `tried` packs of more area, each with the least pumping power."""
@@ -152,7 +150,7 @@ class Search:
             if whole.cost < optimum.cost + 0.1:
                 corners = self._corners(whole.shape)
                 rated = [(own, self._evaluate(own, rough=False)(count)) for own in corners]
-                self.tried += sorted(rated, key=_rank)[:1]
+                self.tried += sorted(rated, key=rank)[:1]
         for shape in itertools.islice(self._corners(optimum.shape), 1):
             self._smallest(shape, optimum.plates)
 
@@ -219,12 +217,9 @@ class Search:
     def _evaluate(self, shape: Shape, *, rough: bool) -> Evaluate:
         return lambda count: self._judge(replace(self._pack(shape), plates=count), rough)
 
-    def _pack(self, shape: Shape) -> PlatePack:
-        return self._build(*shape.items())
-
     def _counts(self, shape: Shape) -> list[int]:
         passes = self._pack(self.covered[0] | {n: shape[n] for n in self._passes}).passes
-        return self._counts_of(passes, self.most_plates)
+        return plate_counts(passes, self.most_plates)
 
     def _nearest(self, shape: Shape, plates: float) -> list[int]:
         return sorted(self._counts(shape), key=lambda count: abs(count - plates))[:3]
@@ -266,39 +261,19 @@ def _cost(optimum: _Optimum) -> float:
     return optimum.cost
 
 
-def _rank(pair: tuple[Shape, Design]) -> tuple[float, float]:
-    design = pair[1]
-    return round(design.area, 9) if design.margin >= 0 else math.inf, -design.margin
-
-
-def search_of(keys: PackKeys, judge: Callable[[PlatePack, bool], Design]) -> Search:
-    """The search among the open keys of a file."""
-    axes = keys.axes
-    if keys.plate.area and any(not name.endswith(("deg", "passes")) for name in axes):
+def sampled_surfaces(keys: PackKeys) -> list[tuple[Shape, Chevron]]:
+    """Some shapes from all over the open keys' ranges, less those that cannot be built."""
+    if keys.plate.area and any(not name.endswith(("deg", "passes")) for name in keys.axes):
         raise InputError("depends on the dimensions that are left open; delete it", "plate.area")
     samples, refusals = [], []
-    for shape in _samples(axes):
+    for shape in _samples(keys.axes):
         try:
             samples.append((shape, keys.shaped(shape).as_plate().surface))
         except InputError as error:
             refusals.append(error)
     if not samples:
         raise refusals[0]
-    surfaces = [surface for _, surface in samples]
-    laws = keys.law.as_laws(*surfaces, width=keys.plate.width)
-    if "angle_deg" in axes and len(axes["angle_deg"].values) > 1:
-        covered_angles(laws, surfaces[0])
-
-    def build(shape: Shape) -> PlatePack:
-        shaped = keys.shaped(shape)
-        return shaped.pack_of(shaped.as_plate(), laws)
-
-    search = Search(axes, build, judge, [shape for shape, _ in samples], keys.max_plates)
-    if not search.covered:
-        ranges = dict.fromkeys(f"{x.name} {x.low:g} to {x.high:g}" for x in laws.shape(surfaces[0]))
-        problem = f"leaves no plate within the laws' ranges, {', '.join(ranges)}; widen it"
-        raise InputError(problem, "surface")
-    return search
+    return samples
 
 
 def _samples(axes: Mapping[str, OpenKey]) -> list[Shape]:

@@ -1,39 +1,24 @@
-"""What `corruflow size` does for every kind of exchanger: search, refuse, and tabulate."""
+"""The answer of `corruflow size` for any kind of exchanger: a design and its table, or why none."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from corruflow.design.files.demands import Demand
 from corruflow.design.output.plot import FRONT, Panel
 from corruflow.design.result import Result
-from corruflow.design.sizing.counts import Design, Evaluate, fewest, over_angles, refined
+from corruflow.design.sizing.counts import Design, Evaluate, Shape, Tried, fewest, rank, refined
+from corruflow.design.sizing.search import Search
 from corruflow.errors import InputError
 from corruflow.inputs.schema import Section
 from corruflow.models.laws.ranges import trial
 
-Angle = float | None
-Tried = tuple[Mapping[str, float], Design]
-"""The values of a design's open keys, and how it fares."""
 
-
-class Start(NamedTuple):
-    """Where the search over counts and angles sets out."""
-
-    near: float
-    """A guess of the count."""
-    shape: Mapping[str, float] = {}
-    """The values that the search over shapes has chosen."""
-    rivals: Sequence[Tried] = ()
-    """The other designs that it tried."""
-
-
-class Sizer(ABC):
+class Sizer(Search):
     """One kind of exchanger, whose size is a count of plates or of layers."""
 
     name: str
@@ -41,55 +26,43 @@ class Sizer(ABC):
     more_duty: str
     less_drop: str
     """The remedies for each kind of miss."""
-    angle_name = "angle_deg"
     rows = 30
     """Of the table of counts around the chosen one."""
 
-    def __init__(
-        self, demand: Demand, counts: Sequence[int], angles: Sequence[Angle], start: Start
-    ):
-        self.demand, self.counts, self.angles = demand, counts, angles
-        self.near, self.shape, self.rivals = start
-        self._design = cache(self.design)
+    demand: Demand
+    rivals: Sequence[Tried] = ()
+    """Designs of other shapes that were tried on the way."""
 
     @abstractmethod
-    def design(self, angle: Angle, count: int, *, rough: bool) -> Design: ...
+    def finalists(self) -> list[Tried]:
+        """The smallest design at each angle that is compared. The best of them is a fine one."""
 
     @abstractmethod
-    def cautious(self, angle: Angle, count: int, *, rough: bool) -> Evaluate:
+    def cautious(self, shape: Shape, count: int, *, rough: bool) -> Evaluate:
         """How designs near this one fare at the worse end of the laws' uncertainty."""
 
     @abstractmethod
-    def rated(self, angle: Angle, count: int) -> Result: ...
-
-    @abstractmethod
-    def keys_of(self, angle: Angle, count: int) -> Section:
-        """The keys that rate this design."""
+    def rated(self, shape: Shape, count: int) -> tuple[Result, Section]:
+        """The rating of a design, and the keys that give it."""
 
     def result(self) -> tuple[Result, Section]:
         """The smallest design, and the keys that rate it."""
         with trial():
-            rough, fine = (
-                [partial(self._design, angle, rough=rough) for angle in self.angles]
-                for rough in (True, False)
-            )
-            found = over_angles(rough, fine, self.counts, self.near)
-        designs = {self.angles[place]: design for place, design in found.items()}
-        angle, best = min(designs.items(), key=lambda pair: pair[1].rank)
-        at = "" if angle is None else f" at {angle:g}°"
+            finalists = self.finalists()
+        shape, best = min(finalists, key=rank)
         if best.margin < 0:
-            raise self.unreachable(best, at)
-        rated = self.rated(angle, best.count)
+            raise self.unreachable(shape, best)
+        (rated, keys), counts = self.rated(shape, best.count), self.counts(shape)
         with trial():
-            worse = fewest(self.cautious(angle, best.count, rough=True), self.counts, best.count)
+            worse = fewest(self.cautious(shape, best.count, rough=True), counts, best.count)
             if worse.margin >= 0:
-                worse = refined(self.cautious(angle, best.count, rough=False), self.counts, worse)
-            rows = self._rows(designs, angle, best)
+                worse = refined(self.cautious(shape, best.count, rough=False), counts, worse)
+            rows = self._rows(finalists, shape, best)
         note = f"'{self.counted.capitalize()} with margin' meets the demand"
         note = note if worse.margin >= 0 else f"No {self.name} of this shape meets the demand"
         values: dict[str, Any] = {
             self.counted: best.count,
-            **self._named(angle),
+            **shape,
             "limited_by": best.tightest,
             f"{self.counted}_with_margin": worse.count if worse.margin >= 0 else None,
         }
@@ -100,40 +73,39 @@ class Sizer(ABC):
             notes=(f"{note} at the worse end of the laws' uncertainty.", *rated.notes),
             table=pd.DataFrame(rows),
             shown=(),
-            panels=self._panels(angle, best, at),
+            panels=self._panels(shape, best),
         )
-        return result, self.keys_of(angle, best.count)
+        return result, keys
 
-    def unreachable(self, nearest: Design, at: str) -> InputError:
+    def unreachable(self, shape: Shape, nearest: Design) -> InputError:
         drops = " and ".join(f"{d / 1000:.4g} kPa {side}" for side, d in nearest.drops.items())
         spare = f" with {self.demand.spare_area:.0%} to spare" if self.demand.spare_area else ""
         key, remedy = "max_pressure_drop", f"Raise max_pressure_drop, or {self.less_drop}"
-        at += "".join(f", {name} {v:g}" for name, v in self.shape.items() if name != "angle_deg")
+        others = (f", {name} {v:g}" for name, v in shape.items() if not name.endswith("_deg"))
+        at = _at_angle(shape) + "".join(others)
         if nearest.tightest == "duty":
             key, remedy = "duty", f"Raise max_{self.counted}, or {self.more_duty}"
         elif side := self.demand.side_limited_by_pressure(nearest.margins):
             key, remedy = f"{side}.pressure", f"Raise the pressure, or {self.less_drop}"
         return InputError(
-            f"no {self.name} of up to {self.counts[-1]} {self.counted} gives "
+            f"no {self.name} of up to {self.counts(shape)[-1]} {self.counted} gives "
             f"{self.demand.duty / 1000:.4g} kW{spare} within the pressure limit. The nearest, "
             f"{nearest.count} {self.counted}{at}, gives {nearest.duty / 1000:.4g} kW and loses "
             f"{drops}. {remedy}",
             key,
         )
 
-    def _rows(self, designs: dict[Angle, Design], angle: Angle, best: Design) -> list[Any]:
-        counts = [n for n in self.counts if 0.6 * best.count <= n <= 2 * best.count + 2]
+    def _rows(self, finalists: list[Tried], shape: Shape, best: Design) -> list[Any]:
+        counts = [n for n in self.counts(shape) if 0.6 * best.count <= n <= 2 * best.count + 2]
         around = [
-            self._design(angle, n, rough=not best.count - 2 <= n <= best.count)
+            (shape, self.evaluate(shape, rough=not best.count - 2 <= n <= best.count)(n))
             for n in sorted({*counts[:: math.ceil(len(counts) / self.rows)], best.count})
         ]
-        at_each = [(self._named(own), design) for own, design in designs.items()]
-        counted = [(self._named(angle), design) for design in around]
-        front = _front((self._named(angle), best), [*at_each, *counted, *self.rivals])
+        front = _front((shape, best), [*finalists, *around, *self.rivals])
         return [
             {
                 "series": series,
-                **shape,
+                **own,
                 self.counted: design.count,
                 "duty_W": design.duty,
                 **{f"{side}_pressure_drop_Pa": drop for side, drop in design.drops.items()},
@@ -142,22 +114,20 @@ class Sizer(ABC):
             }
             | ({"area_m2": design.area, "pumping_power_W": design.pumping_power} if front else {})
             for series, group in (
-                ("best at each angle", [pair for pair in at_each if angle and pair[1].margin >= 0]),
-                ("chosen angle" if angle else "counts", counted),
+                (
+                    "best at each angle",
+                    [pair for pair in finalists if shape and pair[1].margin >= 0],
+                ),
+                ("chosen angle" if shape else "counts", around),
                 (FRONT, front),
             )
-            for shape, design in group
+            for own, design in group
             if math.isfinite(design.duty)
         ]
 
-    def _named(self, angle: Angle) -> Mapping[str, float]:
-        return {**({} if angle is None else {self.angle_name: angle}), **self.shape}
-
-    def _panels(self, angle: Angle, best: Design, at: str) -> tuple[Panel, ...]:
-        where, limits = (
-            ("series", "chosen angle" if angle else "counts"),
-            self.demand.pressure_limits,
-        )
+    def _panels(self, shape: Shape, best: Design) -> tuple[Panel, ...]:
+        where, at = ("series", "chosen angle" if shape else "counts"), _at_angle(shape)
+        limits = self.demand.pressure_limits
         panels: tuple[Panel, ...] = (
             Panel(
                 x=self.counted,
@@ -176,7 +146,7 @@ class Sizer(ABC):
                 marked=(best.count, max(best.drops.values())),
             ),
         )
-        if math.isfinite(best.area):
+        if math.isfinite(best.pumping_power):
             panels += (
                 Panel(
                     x="pumping_power_W",
@@ -186,16 +156,22 @@ class Sizer(ABC):
                     marked=(best.pumping_power, best.area),
                 ),
             )
-        if angle is None or self.shape:
+        if len(shape) != 1:
             return panels
+        [(name, angle)] = shape.items()
         by_angle = Panel(
-            x=self.angle_name,
+            x=name,
             y=("plates",),
             title="Fewest plates at each angle",
             where=("series", "best at each angle"),
             marked=(angle, best.count),
         )
         return by_angle, *panels
+
+
+def _at_angle(shape: Shape) -> str:
+    """A shape's first value is its angle, if it has any."""
+    return f" at {next(iter(shape.values())):g}°" if shape else ""
 
 
 def _front(best: Tried, others: list[Tried]) -> list[Tried]:
@@ -205,7 +181,7 @@ def _front(best: Tried, others: list[Tried]) -> list[Tried]:
         saved = math.log(first[1].pumping_power / second[1].pumping_power)
         return saved / math.log(second[1].area / first[1].area)
 
-    front = [best] if math.isfinite(best[1].area) else []
+    front = [best] if math.isfinite(best[1].pumping_power) else []
     for pair in sorted(others if front else (), key=lambda p: (p[1].area, p[1].pumping_power)):
         if pair[1].margin >= 0 and pair[1].area > front[-1][1].area and rate(front[-1], pair) > 0:
             # One that lies well above the line between its neighbours was merely tried on the way.
@@ -215,9 +191,11 @@ def _front(best: Tried, others: list[Tried]) -> list[Tried]:
     return front
 
 
-def impossible(duty: float, most: float, cause: str) -> InputError:
-    return InputError(
-        f"is {duty / 1000:.5g} kW, but these streams can exchange at most {most / 1000:.4g} kW: "
-        f"beyond that, {cause}. Lower the duty, or raise a flow",
-        "duty",
-    )
+def check_duty(duty: float, limits: Mapping[float, str]) -> None:
+    """Refuse a duty that no area could transfer. `limits` tells what happens beyond some duties."""
+    if duty >= (most := min(limits)):
+        raise InputError(
+            f"is {duty / 1000:.5g} kW, but these streams can exchange at most {most / 1000:.4g} "
+            f"kW: beyond that, {limits[most]}. Lower the duty, or raise a flow",
+            "duty",
+        )

@@ -1,29 +1,21 @@
 """The plates of a condenser."""
 
-import math
 from dataclasses import dataclass
 
 from corruflow.geometry.chevron import Chevron
 from corruflow.models.condensation.checks import not_negative, positive, whole
-from corruflow.models.exchangers.plate_pack import PORT_LOSS
+from corruflow.models.exchangers.plate_pack import PORT_LOSS, ChevronPlate
 
 
 @dataclass(frozen=True, kw_only=True)
-class CondenserPlate:
+class CondenserPlate(ChevronPlate):
     """A one-pass pack. Three plates make one channel for each stream, as on a test rig.
 
     With an even count the coolant has the odd channel. Areas, and so heat fluxes and
     coefficients, are projected: length times width.
     """
 
-    surface: Chevron
-    length: float
-    width: float
-    wall_resistance: float
-    """Thickness over conductivity, and any fouling, in m² K/W."""
     plates: int = 3
-    port_diameter: float | None = None
-    """Without it, the ports lose no pressure."""
 
     def __post_init__(self) -> None:
         positive(length=self.length, width=self.width, port_diameter=self.port_diameter)
@@ -49,10 +41,7 @@ class CondenserPlate:
 
     def port_loss(self, flow: float, density: float) -> float:
         """In one of a stream's two ports."""
-        if self.port_diameter is None:
-            return 0.0
-        mass_flux = flow / (math.pi * self.port_diameter**2 / 4)
-        return PORT_LOSS / 2 * mass_flux**2 / (2 * density)
+        return PORT_LOSS / 2 * (flow / self.port_area) ** 2 / (2 * density)
 
 
 EXEL7 = CondenserPlate(

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -19,20 +20,19 @@ MOST_PLATES, MOST_PASSES = 2000, 20
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plate:
+class ChevronPlate:
     surface: Chevron
     length: float
     """From port to port."""
     width: float
-    thickness: float
-    conductivity: float
-    port_diameter: float
-    area: float | None = None
-    """The developed area of one face, where it is not length by width by the enlargement."""
+    wall_resistance: float
+    """Thickness over conductivity, and any fouling, in m² K/W."""
+    port_diameter: float | None = None
+    """Without it, the ports lose no pressure."""
 
     @property
     def developed_area(self) -> float:
-        return self.area or self.length * self.width * self.surface.enlargement
+        return self.length * self.width * self.surface.enlargement
 
     @property
     def channel_area(self) -> float:
@@ -40,7 +40,7 @@ class Plate:
 
     @property
     def port_area(self) -> float:
-        return math.pi * self.port_diameter**2 / 4
+        return math.pi * (self.port_diameter or math.inf) ** 2 / 4
 
 
 def channel_counts(plates: int, passes: tuple[int, int] = (1, 1)) -> tuple[int, int] | None:
@@ -56,6 +56,7 @@ def channel_counts(plates: int, passes: tuple[int, int] = (1, 1)) -> tuple[int, 
     return None
 
 
+@cache
 def plate_counts(passes: tuple[int, int], most: int) -> list[int]:
     return [plates for plates in range(3, most + 1) if channel_counts(plates, passes)]
 
@@ -75,7 +76,7 @@ def flow_shares(maldistribution: float, parts: int) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class PlatePack:
-    plate: Plate
+    plate: ChevronPlate
     plates: int
     """With the two at the ends, which pass no heat."""
     laws: LawPair
@@ -84,6 +85,8 @@ class PlatePack:
     maldistribution: bool = True
     steep_plates: int | None = None
     """Of two types of plate, how many have the higher angle. Without it, the two alternate."""
+    face_area: float | None = None
+    """The developed area of one face of a plate, where it is stated."""
 
     def __post_init__(self) -> None:
         if channel_counts(self.plates, self.passes) is None:
@@ -97,11 +100,11 @@ class PlatePack:
 
     @property
     def area(self) -> float:
-        return (self.plates - 2) * self.plate.developed_area
+        return (self.plates - 2) * (self.face_area or self.plate.developed_area)
 
     @property
     def wall_resistance(self) -> float:
-        return self.plate.thickness / self.plate.conductivity
+        return self.plate.wall_resistance
 
     @property
     def parallel(self) -> bool:

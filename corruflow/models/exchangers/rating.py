@@ -37,6 +37,7 @@ class Rating:
         details = {
             f"{side}_{name}": value for side in SIDES for name, value in self._side(side).items()
         }
+        self.drops = {side: details[f"{side}_pressure_drop_Pa"] for side in SIDES}
         leading = [f"{side}_{name}" for name in _LEADING for side in SIDES]
         self.values: Values = {
             "duty_W": self.duty,
@@ -45,7 +46,7 @@ class Rating:
             "pinch_K": streams.pinch(self.duty, parallel=exchanger.parallel),
             **exchanger.overall(solution.coefficient),
             "pumping_power_W": sum(
-                details[f"{side}_pressure_drop_Pa"] * streams[side].mass_flow / density
+                self.drops[side] * streams[side].mass_flow / density
                 for side, density in solution.density.items()
             ),
             **details,
@@ -80,7 +81,7 @@ class Rating:
                     outlet=self.outlets[side],
                     wall=self.walls[side],
                     wall_uncertainty=wall.above if side == "cold" else wall.below,
-                    pressure_drop=self.values[f"{side}_pressure_drop_Pa"],
+                    pressure_drop=self.drops[side],
                 )
         if not self.solution.settled:
             warn("the temperatures did not settle: a property changes too steeply along the flow")

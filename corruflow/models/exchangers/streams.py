@@ -44,7 +44,7 @@ class Streams:
     def __init__(self, hot: Stream, cold: Stream, isobars: dict[str, Isobar] | None = None):
         """Many operating points may share `isobars` that span them all."""
         check_order(hot.inlet, cold.inlet)
-        self._streams = {"hot": hot, "cold": cold}
+        self.by_side = {"hot": hot, "cold": cold}
         self.isobars = dict(isobars or {})
         for side, own, other in (("hot", hot, cold), ("cold", cold, hot)):
             if side not in self.isobars:
@@ -54,7 +54,7 @@ class Streams:
         self._grid = np.unique(np.clip([*grids, hot.inlet, cold.inlet], cold.inlet, hot.inlet))
 
     def __getitem__(self, side: str) -> Stream:
-        return self._streams[side]
+        return self.by_side[side]
 
     def heat(self, side: str, temperature: float | np.ndarray) -> np.ndarray:
         """What a stream has given or taken by the time it reaches a temperature."""
