@@ -46,6 +46,7 @@ def _columns(*classes: type[Keyed]) -> dict[str, str | None]:
     return {f"{name}_{unit}" if unit else name: unit for name, unit in units.items()}
 
 
+@cache
 def ratio_parts(name: str) -> tuple[str, ...]:
     """The two columns that a ratio of lengths is made of, or none for any other name.
 

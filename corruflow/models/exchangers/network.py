@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import solve_banded
+from scipy.linalg.lapack import dgbsv
 from scipy.special import exprel
 
 from corruflow.models.exchangers.streams import SIDES
@@ -78,22 +78,25 @@ class Network:
         columns = np.concatenate([self.upstream, self.upstream[other]])
         kept = 1 - np.bincount(own, per_flow) / heat_capacities
         weights = np.concatenate([kept, per_flow / heat_capacities[other]])
-        # The cells alone make a banded matrix, so solve for their response to each header.
+        # The cells alone make a banded matrix, which is stored as LAPACK takes it.
         inner = columns < size
         band = int(abs(rows - columns)[inner].max())
-        places = ((band + rows - columns) * size + columns)[inner]
-        matrix = np.bincount(places, -weights[inner], (2 * band + 1) * size).reshape(-1, size)
-        matrix[band] += 1
+        places = (columns * 3 * band + 2 * band + rows)[inner]
+        matrix = np.bincount(places, -weights[inner], (3 * band + 1) * size).reshape(size, -1).T
+        matrix[2 * band] += 1
+        # Solve for their response to each header between two passes. The inlets do not change.
+        turns = np.concatenate([headers[1:-1] for headers in self.headers.values()]) - size
         fed = np.bincount((rows * count + columns - size)[~inner], weights[~inner], size * count)
-        sources = np.column_stack([fed.reshape(size, count), residuals[:size]])
-        response = solve_banded((band, band), matrix, sources, check_finite=False)
-        mixed = np.zeros((count, count + 1))
+        sources = np.column_stack([fed.reshape(size, count)[:, turns], residuals[:size]])
+        response = dgbsv(band, band, matrix, sources, overwrite_ab=True)[2]
+        mixed, coupling = np.zeros((count, len(turns) + 1)), np.eye(count)
         for side, cells in self.cells.items():
             last = cells[..., -1]
             shares = flows[last] / flows[last[0]].sum()
             mixed[self.headers[side][1:] - size] = (shares[..., None] * response[last]).sum(axis=1)
-        headers = np.linalg.solve(np.eye(count) - mixed[:, :-1], mixed[:, -1] + residuals[size:])
-        return np.concatenate([response[:, :-1] @ headers + response[:, -1], headers])
+        coupling[:, turns] -= mixed[:, :-1]
+        headers = np.linalg.solve(coupling, mixed[:, -1] + residuals[size:])
+        return np.concatenate([response[:, :-1] @ headers[turns] + response[:, -1], headers])
 
 
 @lru_cache(maxsize=128)
