@@ -1,6 +1,5 @@
 """`size`, which alone joins the design of an exchanger to a CFD run."""
 
-import os
 import sys
 from pathlib import Path
 
@@ -9,7 +8,7 @@ from corruflow.design.kinds import DesignRequest, read_request
 from corruflow.design.result import Result
 from corruflow.errors import InputError
 from corruflow.files import write_text
-from corruflow.inputs.names import shown
+from corruflow.inputs.study.values import as_path
 
 _STUDY = "verification.yaml"
 
@@ -40,10 +39,9 @@ def size(exchanger: Source, *, verify: str | Path | None = None) -> Result:
             result = corruflow.size("studies/exchangers/sizing.yaml")
             print(result["plates"], "plates at", result["angle_deg"], "degrees")
     """
-    if not isinstance(verify, str | os.PathLike | None):
-        raise InputError(f"is {shown(verify)}; it must be a folder for the CFD's results", "verify")
-    request = read_request("size", exchanger, verifying=verify is not None)
-    return request.answer()[0] if verify is None else _verified(request, Path(verify).expanduser())
+    out = None if verify is None else as_path(verify, "verify", "a folder for the CFD's results")
+    request = read_request("size", exchanger, verifying=out is not None)
+    return request.answer()[0] if out is None else _verified(request, out.expanduser())
 
 
 def _verified(request: DesignRequest, out: Path) -> Result:

@@ -120,7 +120,7 @@ def _reduce(
         area=area,
         wall=wall,
         counterflow=keys.arrangement == "counterflow",
-        accuracy=keys.uncertainty.as_accuracy(),
+        accuracy=Accuracy(**dict(keys.uncertainty)),
     )
     temperature = next((side.saturation_temperature for side in saturated.values()), None)
     frame, unused = read_readings(table, rig, keys.columns, saturation=temperature)

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from corruflow.design.output.paths import as_path, check_page_path, check_table_path, first_lines
+from corruflow.design.output.paths import check_page_path, check_table_path, first_lines
 from corruflow.design.output.plot import Panel, Profile, plot_page
 from corruflow.design.output.sheet import (
     Sheet,
@@ -24,6 +24,7 @@ from corruflow.design.output.sheet import (
 from corruflow.design.output.text import as_html, as_text
 from corruflow.errors import InputError
 from corruflow.files import write_text
+from corruflow.inputs.study.values import as_path
 from corruflow.inputs.tables.writer import write_csv
 from corruflow.models.laws.ranges import Uses
 from corruflow.models.uncertainty import Sides
@@ -160,7 +161,7 @@ class Result(Mapping[str, Any]):
         """
         from corruflow.design.output.datasheet import datasheet_page, drawings
 
-        check_page_path(path := as_path(path), "datasheet")
+        check_page_path(path := as_path(path, "path", "a file's path"), "datasheet")
         sheet, graphs = self._sheet(units), drawings(self.profile, self.table, units)
         write_text(path, datasheet_page(sheet, graphs, self.ranges, self.stated))
 
@@ -173,7 +174,7 @@ class Result(Mapping[str, Any]):
         Raises:
             InputError: There is nothing to plot, or the path is another file's.
         """
-        check_page_path(path := as_path(path), "plot")
+        check_page_path(path := as_path(path, "path", "a file's path"), "plot")
         if not self.panels:
             raise InputError("cannot be written, since this result has nothing to plot", file=path)
         write_text(path, plot_page(self._sheet("si"), self.table, self.panels))
@@ -188,7 +189,7 @@ class Result(Mapping[str, Any]):
         Raises:
             InputError: There is no table, or the path is another file's.
         """
-        check_table_path(path := as_path(path))
+        check_table_path(path := as_path(path, "path", "a file's path"))
         if self.table is None:
             raise InputError("cannot be written, since this result has no table", file=path)
         if (lines := first_lines(path)) and lines[0] != ",".join(self.table.columns):

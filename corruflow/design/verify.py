@@ -18,9 +18,10 @@ from corruflow.design.result import Result
 from corruflow.errors import CorruflowError, InputError
 from corruflow.inputs.schema import validate
 from corruflow.inputs.study import load_study
-from corruflow.inputs.study.physics import MOST_UNSTEADY_PRANDTL
+from corruflow.inputs.study.physics import MOST_UNSTEADY_PRANDTL, check_physics
 from corruflow.inputs.study.keys import FLOW, keys_of
 from corruflow.models.laws.ranges import gathering
+from corruflow.simulation.case import Case
 
 _COMPARED = ("duty_W", "margin_percent", "U_W_m2K")
 _OF_EACH_SIDE = ("outlet_C", "pressure_drop_Pa", "friction_darcy", "nusselt")
@@ -29,10 +30,8 @@ _SPARE = 1.15
 
 
 def check_verifiable(request: DesignRequest) -> None:
-    if (
-        request.keys.surface.values.get("second_angle")
-        or "second_angle" in request.keys.surface.open
-    ):
+    surface = request.keys.surface
+    if surface.values.get("second_angle") or "second_angle" in surface.open:
         problem = "cannot be solved in a band, which --verify needs; leave that option out"
         raise InputError(problem, "surface.second_angle", request.file)
 
@@ -48,10 +47,12 @@ def study_text(keys: PackKeys, sized: Result) -> str:
         described["profile"] = {"points": [*map(list, points), [points[0][0] + 1, points[0][1]]]}
     low, high = _span(sized, "Re", "reynolds")
     count = min(max(math.ceil(math.log2(high / low)) + 1, 3), 6)
-    least, most = FLOW["prandtl"].limits or (0, math.inf)
     flows = _rounded(np.geomspace(low, high, count))
-    if flows[-1] > surface.unsteady_reynolds:
-        most = MOST_UNSTEADY_PRANDTL
+    prandtl = np.clip(_span(sized, "Pr", "prandtl"), *FLOW["prandtl"].limits or ())
+    try:
+        check_physics(Case(surface=surface, reynolds=flows[-1], prandtl=tuple(prandtl)))
+    except InputError:
+        prandtl = np.minimum(prandtl, MOST_UNSTEADY_PRANDTL)
     study = {
         "title": f"Check of a pack of {sized['plates']} plates",
         "surface": described,
@@ -62,7 +63,7 @@ def study_text(keys: PackKeys, sized: Result) -> str:
         },
         "flow": {
             "reynolds": flows,
-            "prandtl": _rounded(np.clip(_span(sized, "Pr", "prandtl"), least, most)),
+            "prandtl": _rounded(prandtl),
         },
     }
     return yaml.safe_dump(study, sort_keys=False, default_flow_style=None, allow_unicode=True)

@@ -5,12 +5,12 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
 from corruflow.errors import InputError
 from corruflow.inputs.names import choose, folded, known_keys, shown
-from corruflow.units import parse_number, parse_quantity
+from corruflow.units import parse_number
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -35,17 +35,6 @@ class Section(BaseModel):
             except InputError as error:
                 raise error.within(None, name) from None
         return section
-
-
-def quantity(unit: str) -> BeforeValidator:
-    """For `Annotated[float, quantity("m")]`: demands a unit, and gives the value in `unit`."""
-
-    def parse(value: Any) -> float:
-        if isinstance(value, bool) or not isinstance(value, str | int | float):
-            raise InputError(f"is {shown(value)}; it must be one number with its unit")
-        return parse_quantity(str(value), unit)
-
-    return BeforeValidator(parse)
 
 
 def validate(model: type[Model], data: Any, file: str | Path | None, **context: Any) -> Model:

@@ -8,27 +8,25 @@ flow back, which is half of a V plate; without it the surface is endless.
 """
 
 import math
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from typing import Any
 
 from corruflow.errors import InputError
 from corruflow.geometry.chevron import Chevron
 
-Values = TypeVar("Values")
-
 PUBLISHED = {"a": 44.0, "c": 1.395}
-"""For angles below 60 degrees and Rec from 0.5 to 2000."""
+PUBLISHED_BELOW, PUBLISHED_RANGE = 60, (0.5, 2000)
+"""The angles and the Rec for which those constants hold."""
 
 
 def cell_friction(
-    reynolds_cell: Values, angle: float, *, a: float = PUBLISHED["a"], c: float = PUBLISHED["c"]
-) -> Values:
+    reynolds_cell: Any, angle: float, *, a: float = PUBLISHED["a"], c: float = PUBLISHED["c"]
+) -> Any:
     """
     >>> round(cell_friction(225.06, 45), 4)
     0.5557
     """
-    number: Any = reynolds_cell
-    friction: Values = a / number + c * math.tan(math.radians(angle)) / number**0.25
-    return friction
+    return a / reynolds_cell + c * math.tan(math.radians(angle)) / reynolds_cell**0.25
 
 
 def cell_scales(surface: Chevron, *, width: float | None = None) -> tuple[float, float]:
@@ -46,37 +44,20 @@ def cell_scales(surface: Chevron, *, width: float | None = None) -> tuple[float,
     return speed * diameter, diameter / (cells * surface.cell_length * speed**2)
 
 
-def to_cell(
-    surface: Chevron, reynolds: Values, darcy: Values, *, width: float | None = None
-) -> tuple[Values, Values]:
-    """Rec and fc of a channel's Re and Darcy f."""
-    scales: tuple[Any, Any] = cell_scales(surface, width=width)
-    return reynolds * scales[0], darcy * scales[1]
+def edge_width(row: Mapping[Any, Any]) -> float | None:
+    """The `width` of a table's row: a band's or a strip's, or half of a plate's."""
+    width = float(row.get("width_m", math.nan))
+    return None if math.isnan(width) else width / 2 if row.get("domain") == "plate" else width
 
 
-def published_darcy(surface: Chevron, reynolds: Values, *, width: float | None = None) -> Values:
+def scales_of_row(row: Mapping[Any, Any]) -> tuple[float, float]:
+    """`cell_scales` from a table's columns, which are all that is known of a measured plate."""
+    shape = {name: row[name] for name in ("profile", "flat_fraction") if name in row}
+    plate = Chevron(angle=row["angle_deg"], depth=row["depth_m"], pitch=row["pitch_m"], **shape)
+    return cell_scales(plate, width=edge_width(row))
+
+
+def published_darcy(surface: Chevron, reynolds: Any, *, width: float | None = None) -> Any:
     """The channel's Darcy f by the published constants. The caller checks the range."""
-    scales: tuple[Any, Any] = cell_scales(surface, width=width)
-    darcy: Values = cell_friction(reynolds * scales[0], surface.mean_angle) / scales[1]
-    return darcy
-
-
-def pressure_drop(
-    surface: Chevron,
-    *,
-    mass_flow: float,
-    length: float,
-    width: float,
-    density: float,
-    viscosity: float,
-) -> float:
-    """In pascals, by the published constants, of the flow in one channel of this width.
-
-    >>> plate = Chevron(angle=45, depth=0.002, pitch=0.006)
-    >>> water = {"density": 998, "viscosity": 0.001}
-    >>> round(pressure_drop(plate, mass_flow=0.005, length=0.11, width=0.0508, **water), 2)
-    69.83
-    """
-    flux, diameter = mass_flow / (surface.depth * width), surface.reference_diameter
-    darcy = published_darcy(surface, flux * diameter / viscosity, width=width)
-    return darcy * length / diameter * flux**2 / (2 * density)
+    of_reynolds, of_friction = cell_scales(surface, width=width)
+    return cell_friction(reynolds * of_reynolds, surface.mean_angle) / of_friction

@@ -3,7 +3,7 @@
 import math
 import re
 from functools import cache
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from corruflow.errors import InputError, WrongUnit
 from corruflow.units.spelling import DEFINITIONS, LONGEST, expression, normalised, quoted
@@ -34,6 +34,7 @@ _FLOWS = ("kg/s", "m**3/s")
 _DATUM = re.compile(
     r"(?i)(m?bar|psi|[kM]?Pa|kgf?/cm\^?2) ?[-_,(\[]? ?(?:(g|gau?ge|ü)|a|abs|absolute)\.?[)\]]?"
 )
+_ONE_NUMBER = "it must be one number (a list is written [1, 2])"
 _ATMOSPHERE = 101325.0
 # Those who use these units part thousands by a comma, and never decimals.
 _US_RATE = re.compile(r"(?i)(?:k|MM)?Btu|MBH|lb[sm]?/h|pph|gp[mh]|a?cfm")
@@ -68,7 +69,7 @@ def split_quantity(text: str) -> tuple[float, str]:
     unit = plain[found.end() :].strip()
     number = _number(found[0], text, comma_groups=bool(_US_RATE.match(unit)))
     if re.match(r"[\d.,;:+-]|[*/^x×]\s*\d", unit) and not re.match(r"1\s*/", unit):
-        raise InputError(f"is {quoted(text)}; it must be one number (a list is written [1, 2])")
+        raise InputError(f"is {quoted(text)}; {_ONE_NUMBER}")
     if not math.isfinite(number):
         raise InputError(f"is {quoted(text)}; it must be finite")
     return number, unit
@@ -105,24 +106,19 @@ def convert(values: Values, from_unit: str, to_unit: str) -> Values:
     301325.0
     """
     numbers: Any = values
-    converted: Values
     if datum := _DATUM.fullmatch(normalised(from_unit)):
         if datum[2] and to_unit == "delta_Pa":
             raise InputError(
                 f"{from_unit!r} is a gauge pressure, but this is a difference; write {datum[1]}"
             )
-        converted = convert(numbers, datum[1], to_unit) + (
-            convert(_ATMOSPHERE, "Pa", to_unit) if datum[2] else 0
-        )
-        return converted
+        zero = convert(_ATMOSPHERE, "Pa", to_unit) if datum[2] else 0
+        return cast(Values, convert(numbers, datum[1], to_unit) + zero)
     to_unit = to_unit.replace("delta_Pa", "Pa")
     source, target = expression(from_unit), expression(to_unit)
     if factor := _COMMON.get(target, {}).get(source):
-        converted = numbers * factor
-        return converted
+        return cast(Values, numbers * factor)
     if (source, target) == ("degC", "K"):
-        converted = numbers + 273.15
-        return converted
+        return cast(Values, numbers + 273.15)
     if target in _FLOWS and any(source in _COMMON[other] for other in _FLOWS):
         raise WrongUnit(f"{from_unit!r} cannot be converted to {to_unit}")
     if target.startswith("delta_") and source in ("degC", "degF"):
@@ -136,10 +132,9 @@ def convert(values: Values, from_unit: str, to_unit: str) -> Values:
         head = f"; a head of water is written {source} H2O" if is_head else ""
         raise WrongUnit(f"{from_unit!r} cannot be converted to {wanted}{head}")
     try:
-        converted = registry.Quantity(numbers, units[0]).to(units[1]).magnitude
+        return cast(Values, registry.Quantity(numbers, units[0]).to(units[1]).magnitude)
     except TypeError:  # pint's errors for a difference taken as a temperature
         raise WrongUnit(f"{from_unit!r} cannot be converted to {to_unit}") from None
-    return converted
 
 
 def is_quantity(value: object) -> bool:
@@ -172,7 +167,7 @@ def usual_spelling(unit: str) -> str:
 def _number(digits: str, text: str, *, comma_groups: bool) -> float:
     plain = re.sub(r"[ '’](?=\d{3})", "", digits)
     if plain != digits and not re.match(r"[+-]?[1-9]\d{0,2}[ '’]", digits):
-        raise InputError(f"is {quoted(text)}; it must be one number (a list is written [1, 2])")
+        raise InputError(f"is {quoted(text)}; {_ONE_NUMBER}")
     if not comma_groups and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", digits):
         raise InputError(
             f"is {quoted(text)}, where the comma could mark thousands or decimals; "
@@ -185,9 +180,7 @@ def _number(digits: str, text: str, *, comma_groups: bool) -> float:
     try:
         return float(plain.replace(",", "."))
     except ValueError:
-        raise InputError(
-            f"is {quoted(text)}; it must be one number (a list is written [1, 2])"
-        ) from None
+        raise InputError(f"is {quoted(text)}; {_ONE_NUMBER}") from None
 
 
 def _unit(terms: str, written: str) -> Any:

@@ -25,7 +25,7 @@ _SLENDEREST = 900
 
 
 @dataclass(frozen=True)
-class Run:
+class CellRun:
     """A length in `cells` cells, whose spacing grows `growth` times from start to end."""
 
     length: float
@@ -33,8 +33,8 @@ class Run:
     growth: float = 1
 
     @property
-    def reversed(self) -> "Run":
-        return Run(self.length, self.cells, 1 / self.growth)
+    def reversed(self) -> "CellRun":
+        return CellRun(self.length, self.cells, 1 / self.growth)
 
     @property
     def finest(self) -> float:
@@ -42,28 +42,28 @@ class Run:
         growth = max(self.growth, 1 / self.growth)
         return self.length / self.cells * (math.log(growth) / (growth - 1) if growth > 1 else 1)
 
-    def beside(self, finest: float) -> "Run":
+    def beside(self, finest: float) -> "CellRun":
         """This run, with more cells if any would be too slender next to the spacing `finest`."""
         widest = self.finest * max(self.growth, 1 / self.growth)
         needed = math.ceil(self.cells * widest / (_SLENDEREST * finest))
-        return Run(self.length, max(self.cells, needed), self.growth)
+        return CellRun(self.length, max(self.cells, needed), self.growth)
 
 
-def from_wall(length: float, near: float, density: float) -> Run:
+def from_wall(length: float, near: float, density: float) -> CellRun:
     """A run whose spacing is about (`near` + distance from the start) / `density`.
 
     >>> from_wall(3, near=1, density=3)
-    Run(length=3, cells=4, growth=4.0)
+    CellRun(length=3, cells=4, growth=4.0)
     """
     growth = 1 + length / near
-    return Run(length, max(1, round(density * math.log(growth))), growth)
+    return CellRun(length, max(1, round(density * math.log(growth))), growth)
 
 
-def cells_in(runs: Sequence[Run]) -> int:
+def cells_in(runs: Sequence[CellRun]) -> int:
     return sum(run.cells for run in runs)
 
 
-def layers(runs: Sequence[Run], level: int) -> Floats:
+def layers(runs: Sequence[CellRun], level: int) -> Floats:
     """The positions, from 0, that bound the cells of consecutive runs."""
     spacings = []
     for run in runs:
@@ -72,7 +72,7 @@ def layers(runs: Sequence[Run], level: int) -> Floats:
     return np.concatenate([[0], *spacings]).cumsum()
 
 
-def lattice(columns: Sequence[Run], rows: Sequence[Run], level: int) -> Planform:
+def lattice(columns: Sequence[CellRun], rows: Sequence[CellRun], level: int) -> Planform:
     """Mesh a rectangle from the origin. A block's tag is its column + its row * len(columns)."""
     xs, ys = ([0.0, *accumulate(run.length for run in runs)] for runs in (columns, rows))
     blocks: list[Block] = []

@@ -8,7 +8,7 @@ import numpy as np
 from corruflow.geometry.domains import Domain
 from corruflow.geometry.fins.base import DUCT_ONSET, SheetFin
 from corruflow.geometry.fins.meshing import (
-    Run,
+    CellRun,
     cells_in,
     doubled,
     from_wall,
@@ -97,7 +97,13 @@ class OffsetStripFin(SheetFin):
         return Passage(points=points, hexes=hexes, periods=(Motion((self.period, 0, 0)),))
 
     def _quarter(
-        self, level: int, columns: list[Run], rows: list[Run], height: Run, *, metal: bool = False
+        self,
+        level: int,
+        columns: list[CellRun],
+        rows: list[CellRun],
+        height: CellRun,
+        *,
+        metal: bool = False,
     ) -> tuple[Floats, Indices]:
         planform = lattice(columns, rows, level)
         kept = np.isin(planform.tags, _STRIPS) == metal
@@ -105,7 +111,13 @@ class OffsetStripFin(SheetFin):
         return doubled(first_half, mirror(0, self.strip_length))
 
     def _cell(
-        self, level: int, columns: list[Run], rows: list[Run], height: Run, *, symmetric: bool
+        self,
+        level: int,
+        columns: list[CellRun],
+        rows: list[CellRun],
+        height: CellRun,
+        *,
+        symmetric: bool,
     ) -> Passage:
         return mirrored_cell(
             self._quarter(level, columns, rows, height),
@@ -121,7 +133,7 @@ class OffsetStripFin(SheetFin):
         return quarter * (1 if symmetric else 4)
 
     @property
-    def _runs(self) -> tuple[list[Run], list[Run], Run]:
+    def _runs(self) -> tuple[list[CellRun], list[CellRun], CellRun]:
         """Graded toward the strips' corners, where the stresses are singular."""
         opening = self.pitch / 2 - self.thickness
         near = max(min(self.thickness, opening), self.pitch / 20) / 8

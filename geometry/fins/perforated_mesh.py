@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corruflow.geometry.fins.meshing import Run, doubled, from_wall, layers, mirror
+from corruflow.geometry.fins.meshing import CellRun, doubled, from_wall, layers, mirror
 from corruflow.geometry.mesh.blocks import Block, Edge, Edges, mesh_blocks
 from corruflow.geometry.mesh.passage import (
     Floats,
@@ -61,20 +61,20 @@ class HoleColumn:
         return self.radius + min(0.6 * room, self.radius)
 
     @property
-    def _ring(self) -> Run:
+    def _ring(self) -> CellRun:
         return from_wall(self._frame - self.radius, self.radius / 6, 1)
 
     @property
-    def _along(self) -> Run:
+    def _along(self) -> CellRun:
         return from_wall(self.period / 2 - self._frame, self._frame / 2, 1).beside(self._finest)
 
-    def _upward(self, on_floor: bool) -> Run:
+    def _upward(self, on_floor: bool) -> CellRun:
         if on_floor:
             return self._from_floor.reversed.beside(self._finest)
         return from_wall(self._from_floor.length, self._frame / 2, 1).beside(self._finest)
 
     @property
-    def _from_floor(self) -> Run:
+    def _from_floor(self) -> CellRun:
         length = self.height / self.rows / 2 - self._frame
         return from_wall(length, min(self.gap, self.height) / 6, 1.5)
 
@@ -83,7 +83,7 @@ class HoleColumn:
         return min(run.finest for run in (self._ring, self._from_floor, *self._across))
 
     @property
-    def _across(self) -> tuple[Run, Run]:
+    def _across(self) -> tuple[CellRun, CellRun]:
         """Graded toward the fin's face, where the rim's stresses are singular."""
         near = min(self.radius / 3, self.gap / 8)
         in_fin, in_gap = from_wall(self.thickness / 2, near, 1), from_wall(self.gap / 2, near, 2)
@@ -98,7 +98,7 @@ class HoleColumn:
         # Swapping two axes turns the hexahedra inside out, and the roll turns them back.
         return points[:, [0, 2, 1]], np.roll(hexes, 4, axis=1)
 
-    def _planform(self, upward: Run, level: int) -> Planform:
+    def _planform(self, upward: CellRun, level: int) -> Planform:
         origin, side = (0.0, 0.0), _CELLS_PER_EIGHTH * level
         core, rim, frame = (
             [(reach, 0.0), (diagonal * reach, diagonal * reach), (0.0, reach)]

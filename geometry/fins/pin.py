@@ -10,10 +10,10 @@ import numpy as np
 from corruflow.errors import InputError
 from corruflow.geometry.domains import Cell, Domain
 from corruflow.geometry.fins.base import DUCT_ONSET, Fin
-from corruflow.geometry.fins.meshing import Run, from_wall, layers, mirrored_cell
+from corruflow.geometry.fins.meshing import CellRun, from_wall, layers, mirrored_cell
 from corruflow.geometry.fins.metal import beneath
 from corruflow.geometry.fins.pin_mesh import PinArray
-from corruflow.geometry.fins.pin_section import Fluted, Section, Triangle
+from corruflow.geometry.fins.pin_section import Fluted, Outline, Triangle
 from corruflow.geometry.keys import key, millimetres
 from corruflow.geometry.mesh.grid import Grid
 from corruflow.geometry.mesh.passage import Floats, Motion, Passage, extrude, plane
@@ -151,7 +151,7 @@ class PinFin(Fin):
             heights = layers([self._half_height], level)
             mirrors[2] = self.plate_spacing / 2
         else:
-            heights = layers([Run(self._height, 1)], 1)
+            heights = layers([CellRun(self._height, 1)], 1)
         return mirrored_cell(
             extrude(self._array.half(level), heights),
             period=self.period,
@@ -204,13 +204,13 @@ class PinFin(Fin):
         return int(self.flutes or _FLUTES), amplitude
 
     @property
-    def _outline(self) -> Section:
+    def _outline(self) -> Outline:
         if self.section == "fluted":
             return Fluted(self.diameter / 2, *self._fluting)
-        return (Triangle if self.section == "triangular" else Section)(self.diameter / 2)
+        return (Triangle if self.section == "triangular" else Outline)(self.diameter / 2)
 
     @property
-    def _half_height(self) -> Run:
+    def _half_height(self) -> CellRun:
         run = from_wall(self._height / 2, min(self._height, self.diameter) / 5, 1.5)
         return run.beside(self._array.finest)
 

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from corruflow.geometry.fins.meshing import Run, from_wall
-from corruflow.geometry.fins.pin_section import Section
+from corruflow.geometry.fins.meshing import CellRun, from_wall
+from corruflow.geometry.fins.pin_section import Outline
 from corruflow.geometry.mesh.blocks import Block, Edge, Edges, Point, mesh_blocks
 from corruflow.geometry.mesh.passage import Floats, Planform, welded
 
@@ -22,7 +22,7 @@ _LONGEST_BORDER = 1.6
 
 @dataclass(frozen=True, kw_only=True)
 class PinArray:
-    outline: Section
+    outline: Outline
     along: float
     across: float
     staggered: bool
@@ -100,7 +100,7 @@ class PinArray:
         return min(2 * self.along, self.across, math.hypot(self.along, self.across / 2)) / 2
 
     @property
-    def _margin(self) -> Run | None:
+    def _margin(self) -> CellRun | None:
         """What is left of a long rectangle beyond the border."""
         if self._ground is None or self._ground == self._corners[1]:
             return None
@@ -121,10 +121,10 @@ class PinArray:
         return self.outline.radius / (20 if self.outline.corners else 3)
 
     @property
-    def _ray(self) -> Run:
+    def _ray(self) -> CellRun:
         longest = max(math.hypot(*corner) for corner in self._corners)
         run = from_wall(longest - self.outline.radius, self._near, 1.6)
-        return Run(run.length, max(run.cells, 3), run.growth)
+        return CellRun(run.length, max(run.cells, 3), run.growth)
 
     def _roots(self, ends: list[Point]) -> Floats:
         """The angles at which the rays leave the pin. One leaves from each of its corners."""
@@ -180,11 +180,11 @@ class PinArray:
             if np.isclose(angles[k], self.outline.corners).any():
                 # The cell at a corner is a flat rhomboid, and too skew unless its sides are alike.
                 outward = self._outward(math.dist(roots[k], ends[k])).finest
-                wall = Run(math.dist(*roots), 1, _CORNER_GROWTH)
+                wall = CellRun(math.dist(*roots), 1, _CORNER_GROWTH)
                 while wall.finest > 2 * outward:
-                    wall = Run(wall.length, 1, 1.5 * wall.growth)
+                    wall = CellRun(wall.length, 1, 1.5 * wall.growth)
                 return Edge(growth=(wall.reversed if k else wall).growth)
         return Edge()
 
-    def _outward(self, length: float) -> Run:
-        return Run(length, self._ray.cells, 1 + length / self._near)
+    def _outward(self, length: float) -> CellRun:
+        return CellRun(length, self._ray.cells, 1 + length / self._near)

@@ -9,7 +9,7 @@ from corruflow.geometry.mesh.passage import Floats
 
 
 @dataclass(frozen=True)
-class Section:
+class Outline:
     """A round outline. Every section is its own mirror image in the x axis."""
 
     radius: float
@@ -56,7 +56,7 @@ class Section:
 
 
 @dataclass(frozen=True)
-class _Shaped(Section):
+class _Shaped(Outline):
     def gap(self, x: float, y: float) -> float:
         centre, spread = np.full(2, math.atan2(y, x)), math.pi / 2
         centre[1] += math.pi

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from corruflow.geometry.fins.base import DUCT_ONSET, SheetFin
-from corruflow.geometry.fins.meshing import Run, from_wall, lattice, layers, mirrored_cell
+from corruflow.geometry.fins.meshing import CellRun, from_wall, lattice, layers, mirrored_cell
 from corruflow.geometry.fins.metal import half_sheets
 from corruflow.geometry.mesh.grid import Grid
 from corruflow.geometry.mesh.passage import Motion, Passage, extrude
@@ -49,9 +49,9 @@ class PlainFin(SheetFin):
         return DUCT_ONSET
 
     def cell(self, level: int, *, symmetric: bool) -> Passage:
-        along = Run(self.period, self._cells_along(level, symmetric))
+        along = CellRun(self.period, self._cells_along(level, symmetric))
         gap, height = self._half(self.clear_gap), self._half(self.clear_height)
-        planform = lattice([along], [Run(gap.length, gap.cells * level, gap.growth)], 1)
+        planform = lattice([along], [CellRun(gap.length, gap.cells * level, gap.growth)], 1)
         return mirrored_cell(
             extrude(planform, layers([height], level)),
             period=self.period,
@@ -67,7 +67,7 @@ class PlainFin(SheetFin):
         quarter = self._half(self.clear_gap).cells * self._half(self.clear_height).cells * level**2
         return quarter * (1 if symmetric else 4) * self._cells_along(level, symmetric)
 
-    def _half(self, side: float) -> Run:
+    def _half(self, side: float) -> CellRun:
         return from_wall(side / 2, self._narrow_side / 6, 3)
 
     @staticmethod

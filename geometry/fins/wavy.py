@@ -7,7 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from corruflow.geometry.fins.base import DUCT_ONSET, SheetFin
-from corruflow.geometry.fins.meshing import Run, cells_in, from_wall, lattice, layers, mirrored_cell
+from corruflow.geometry.fins.meshing import (
+    CellRun,
+    cells_in,
+    from_wall,
+    lattice,
+    layers,
+    mirrored_cell,
+)
 from corruflow.geometry.fins.metal import half_sheets
 from corruflow.geometry.keys import key
 from corruflow.geometry.mesh.grid import Grid
@@ -97,10 +104,10 @@ class WavyFin(SheetFin):
         return math.pi * self.double_amplitude / self.wavelength
 
     @property
-    def _runs(self) -> tuple[Run, Run, list[Run]]:
+    def _runs(self) -> tuple[CellRun, CellRun, list[CellRun]]:
         gap, half_height, near = self.clear_gap, self.clear_height / 2, self._narrow_side / 6
         height = [from_wall(half_height, near, 1.8)]
         if half_height > gap:  # the bends shed vortices a gap wide, at any height
             height = [from_wall(gap / 2, near, 1.4), from_wall(half_height - gap / 2, 2 * gap, 4)]
-        along = Run(self.wavelength, 2 * round(3 + 3 * self._steepest))
+        along = CellRun(self.wavelength, 2 * round(3 + 3 * self._steepest))
         return along, from_wall(gap / 2, near, 2), height

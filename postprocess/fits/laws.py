@@ -10,17 +10,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from corruflow.errors import InputError
-from corruflow.geometry.chevron import Chevron
-from corruflow.models.cell_law import PUBLISHED, cell_scales
+from corruflow.models.cell_law import PUBLISHED, scales_of_row
 from corruflow.models.dimensions import ROWS, SAME_ROWS, surface_columns
-from corruflow.models.laws import FRICTION, forms
+from corruflow.models.laws import FRICTION, HEAT, forms
 from corruflow.models.laws.forms import Floats, level_numbers, levels
 from corruflow.postprocess.fits.entries import boundary, describe, rounded, tied
 from corruflow.postprocess.fits.families import Family, families
 from corruflow.postprocess.fits.regression import Points, fit_form, held_out, needed_points, outlier
 from corruflow.postprocess.quantities import (
     IMPRECISE,
-    NUSSELT,
     OK,
     RATIO,
     UNCERTAINTIES,
@@ -37,9 +35,9 @@ _FLOOR = 0.01
 """Joins each point's uncertainty: no form follows the data more closely than this."""
 _VAGUE, _VAGUER = 0.25, 5
 """A lone error bar above the first, and so many times any other, says nothing beside them."""
-_RATIO, _HEAT = RATIO.column, NUSSELT.law_columns
+_RATIO = RATIO.column
 _OF_FLOW = [*FRICTION, _RATIO]
-_JUDGED = [*FRICTION, *_HEAT, _RATIO]
+_JUDGED = [*FRICTION, *HEAT, _RATIO]
 _SHAPES = {
     "general": forms.general_law,
     "cell": forms.cell_law,
@@ -65,7 +63,7 @@ def fit_results(frame: pd.DataFrame, *, friction: str | None = None) -> dict[str
     usable = frame[np.any([verdicts(frame, name) != UNSOUND for name in judged], axis=0)]
     tables = [usable]
     if "wall" in usable:  # it changes the heat transfer, and nothing of the flow
-        of_flow, of_heat = (usable.columns.intersection(names) for names in (_OF_FLOW, [*_HEAT]))
+        of_flow, of_heat = (usable.columns.intersection(names) for names in (_OF_FLOW, [*HEAT]))
         tables = [usable.drop(columns=["wall", *of_heat]), usable.drop(columns=of_flow)]
     groups = [family for table in tables if len(table) for family in families(table)]
     crowded = sum(group.geometries(group.rows).nunique() for group in groups) > MOST_GEOMETRIES
@@ -144,7 +142,7 @@ class _Subject:
 
     @property
     def flow(self) -> dict[str, Floats]:
-        names = ["reynolds", "prandtl"] if self.quantity in _HEAT else ["reynolds"]
+        names = ["reynolds", "prandtl"] if self.quantity in HEAT else ["reynolds"]
         return {name: values for name in names if np.isfinite(values := self.column(name)).all()}
 
     def points(self, x: Mapping[str, Floats]) -> Points:
@@ -158,7 +156,7 @@ class _Subject:
 def _subjects(family: Family, friction: str | None) -> Iterator[_Subject]:
     order = [friction] if friction else list(FRICTION)[:: 1 if family.has_crossed_furrows else -1]
     given = [name for name in order if name in family.rows and family.rows[name].notna().any()]
-    for quantity in [*given[:1], *_HEAT, _RATIO]:
+    for quantity in [*given[:1], *HEAT, _RATIO]:
         if quantity not in family.rows:
             continue
         whole = _Subject(family, quantity, sound(family.rows, quantity))
@@ -166,11 +164,11 @@ def _subjects(family: Family, friction: str | None) -> Iterator[_Subject]:
         good = (
             np.isfinite(values * reynolds) & (reynolds > 0) & ((values > 0) | (quantity == _RATIO))
         )
-        if quantity in _HEAT and (prandtl := whole.column("prandtl") > 0)[good].any():
+        if quantity in HEAT and (prandtl := whole.column("prandtl") > 0)[good].any():
             good &= prandtl
         rows = whole.rows[good]
         # A case repeats its flow's results on the row of each Prandtl number.
-        flow = ["reynolds", "prandtl"] if quantity in _HEAT and "prandtl" in rows else ["reynolds"]
+        flow = ["reynolds", "prandtl"] if quantity in HEAT and "prandtl" in rows else ["reynolds"]
         key = [*family.dimensions, *flow, quantity]
         if whole.is_computed:
             rows = rows.drop_duplicates(key)
@@ -330,27 +328,14 @@ def _in_cell_variables(subject: _Subject) -> tuple[Points, str, NDArray[Any]]:
         subject.family.geometries(subject.rows), return_index=True, return_inverse=True
     )
     samples = subject.rows[dimensions].iloc[first].to_dict("records")
-    scales = np.array([_cell_scales({**shared, **sample}) for sample in samples])[geometry]
+    try:
+        scales = np.array([scales_of_row({**shared, **sample}) for sample in samples])[geometry]
+    except InputError as error:
+        raise _NoFit(f"cell variables are not defined: {error}") from None
     x = {"reynolds_cell": subject.column("reynolds") * scales[:, 0], "angle_deg": angles}
     points = subject.points(x)
     darcy = points.y * FRICTION["friction_darcy"] / FRICTION[subject.quantity]
     return replace(points, y=darcy * scales[:, 1]), "angle_deg", angles
-
-
-def _cell_scales(keys: Mapping[Any, Any]) -> tuple[float, float]:
-    width = keys.get("width_m")
-    try:
-        surface = Chevron(
-            angle=keys["angle_deg"],
-            depth=keys["depth_m"],
-            pitch=keys["pitch_m"],
-            profile=keys.get("profile", "sine"),
-            flat_fraction=keys.get("flat_fraction"),
-        )
-        halved = width is not None and keys.get("domain") == "plate"
-        return cell_scales(surface, width=width / 2 if halved and width else width)
-    except InputError as error:
-        raise _NoFit(f"cell variables are not defined: {error}") from None
 
 
 def _applies_to(subject: _Subject) -> dict[str, Any]:

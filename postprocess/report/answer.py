@@ -13,7 +13,7 @@ from corruflow.models.laws import FRICTION
 from corruflow.models.laws.fitted import Law
 from corruflow.postprocess.quantities import sound
 from corruflow.postprocess.report import formatting
-from corruflow.postprocess.report.blocks import Section, Table
+from corruflow.postprocess.report.blocks import Chapter, Table
 from corruflow.postprocess.report.equations import equations
 from corruflow.postprocess.report.formatting import RATIO
 from corruflow.postprocess.report.laws import Laws, predicted
@@ -152,7 +152,7 @@ def missing_laws(results: Results, laws: Laws) -> list[str]:
     return list(dict.fromkeys(reasons))[:_MOST_REASONS]
 
 
-def listing(laws: Laws) -> Section:
+def listing(laws: Laws) -> Chapter:
     tables = []
     if laws.entries:
         rows = [
@@ -172,7 +172,7 @@ def listing(laws: Laws) -> Section:
         title, names = _listed(len(laws.refusals), "not fitted"), ("Name", "Reason")
         tables.append(Table(title, names, refused, texts=names, folded=True))
     introduction = "As in fits.json. In Python, corruflow.load_law(folder, name) gives any of them."
-    return Section("All laws", introduction, tables)
+    return Chapter("All laws", introduction, tables)
 
 
 def _listed(count: int, state: str) -> str:

@@ -25,7 +25,7 @@ _TICKS = (
 
 
 @dataclass(frozen=True)
-class Key:
+class LegendKey:
     """An entry of a legend. It shows and hides the traces that are tagged with its label."""
 
     label: str
@@ -48,10 +48,10 @@ class Chart:
     caption: str = ""
     wide: bool = False
     traces: list[dict[str, Any]] = field(default_factory=list)
-    keys: dict[str, Key] = field(default_factory=dict)
+    keys: dict[str, LegendKey] = field(default_factory=dict)
     shapes: list[dict[str, Any]] = field(default_factory=list)
 
-    def add(self, x: Any, y: Any, keys: Sequence[Key] = (), **trace: Any) -> None:
+    def add(self, x: Any, y: Any, keys: Sequence[LegendKey] = (), **trace: Any) -> None:
         """A plotly trace, as plain data: plotly's own classes would take longer than the rest."""
         if not len(x):
             return
@@ -65,7 +65,7 @@ class Chart:
         self,
         x: Any,
         y: Any,
-        keys: Sequence[Key],
+        keys: Sequence[LegendKey],
         colour: str,
         dash: str = "solid",
         width: float = 2,
@@ -81,7 +81,7 @@ class Chart:
         self.shapes.append({"type": "line", "line": line, "layer": "below"} | ends)
 
     @property
-    def legend(self) -> list[Key]:
+    def legend(self) -> list[LegendKey]:
         """Colours first, then marks, then lines."""
         return sorted(
             self.keys.values(), key=lambda key: 1 + key.is_line if key.colour == INK else 0
@@ -183,7 +183,7 @@ Block = Chart | Table | Picture
 
 
 @dataclass(frozen=True)
-class Section:
+class Chapter:
     title: str
     introduction: str
     blocks: Sequence[Block]

@@ -10,7 +10,7 @@ from corruflow.console import counted
 from corruflow.geometry.domains import DOMAINS
 from corruflow.postprocess.quantities import IMPRECISE, OK, UNCERTAINTIES, verdicts
 from corruflow.postprocess.report import formatting
-from corruflow.postprocess.report.blocks import Section, Table
+from corruflow.postprocess.report.blocks import Chapter, Table
 from corruflow.postprocess.report.formatting import RATIO
 from corruflow.postprocess.report.points import with_uncertainty
 from corruflow.postprocess.report.results import (
@@ -68,7 +68,7 @@ def causes_of_failure(results: Results) -> list[str]:
     return [f"{counted(count, 'case')} failed: {cause}" for cause, count in counts.items()]
 
 
-def case_table(results: Results) -> Section:
+def case_table(results: Results) -> Chapter:
     rows, is_ok = results.rows, results.rows["status"] == "ok"
     # Those that need a look have the first claim, but leave room for the others.
     troubled = thinned(rows[~is_ok], max(_MOST_ROWS // 2, _MOST_ROWS - is_ok.sum()))
@@ -80,7 +80,7 @@ def case_table(results: Results) -> Section:
         introduction += ". 'corruflow status' names the log of each failed case"
     alone = len(results.groups) == 1
     tables = [_table(g, g.rows[g.rows.index.isin(shown)], alone=alone) for g in results.groups]
-    return Section("Cases", introduction + ".", tables)
+    return Chapter("Cases", introduction + ".", tables)
 
 
 def _table(group: Group, rows: pd.DataFrame, *, alone: bool) -> Table:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from corruflow.geometry.surface import Surface
 from corruflow.postprocess.report import formatting
-from corruflow.postprocess.report.blocks import COLOURS, Chart, Key, Section, axis
+from corruflow.postprocess.report.blocks import COLOURS, Chapter, Chart, LegendKey, axis
 from corruflow.postprocess.report.points import REYNOLDS, add_cases, quantity_axis
 from corruflow.postprocess.report.results import Results, Series, holding, spread, thinned
 
@@ -30,7 +30,7 @@ def goodness(surface: Surface, rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def comparison(results: Results) -> Section:
+def comparison(results: Results) -> Chapter:
     solved = [group for group in results.groups if group.has(_FANNING)]
     total = sum(group.series_numbers.nunique() for group in solved)
     share = total if total <= len(COLOURS) else max(len(COLOURS) // len(solved), 1)
@@ -42,7 +42,7 @@ def comparison(results: Results) -> Section:
     if len(chosen) < total:
         introduction += f" Shown are {len(chosen)} of the {total:,} geometries."
     charts = list(_charts(results, chosen, several=len(solved) > 1)) if len(chosen) > 1 else []
-    return Section("Comparison", introduction, charts)
+    return Chapter("Comparison", introduction, charts)
 
 
 def _charts(results: Results, chosen: list[Series], *, several: bool) -> Iterator[Chart]:
@@ -66,7 +66,7 @@ def _charts(results: Results, chosen: list[Series], *, several: bool) -> Iterato
     for colour, series in zip(COLOURS, chosen, strict=False):
         group = series.group
         parts = dict.fromkeys([group.label, series.label] if several else [series.label])
-        key = Key(", ".join(parts), colour, "swatch")
+        key = LegendKey(", ".join(parts), colour, "swatch")
         heated = holding(series.rows, _COLBURN)
         heated = thinned(heated[heated["prandtl"] == prandtl], 200).sort_values("reynolds")
         flows = thinned(holding(series.rows, _FANNING), 200).sort_values("reynolds")
@@ -86,6 +86,6 @@ def _charts(results: Results, chosen: list[Series], *, several: bool) -> Iterato
     yield from (friction, heat, area, volume) if several else (area, volume)
 
 
-def _join(chart: Chart, x: "pd.Series[float]", y: "pd.Series[float]", key: Key) -> None:
+def _join(chart: Chart, x: "pd.Series[float]", y: "pd.Series[float]", key: LegendKey) -> None:
     if len(x) > 1:
         chart.line(x, y, [key], key.colour, width=1)

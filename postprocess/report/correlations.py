@@ -6,12 +6,13 @@ import numpy as np
 
 from corruflow.geometry.mesh.passage import Floats
 from corruflow.models.atlas import atlas_law
+from corruflow.models.cell_law import edge_width
 from corruflow.models.laws import Point, SurfaceLaw
 from corruflow.models.laws.published import published_laws
 from corruflow.postprocess.quantities import sound
 from corruflow.postprocess.report import formatting
-from corruflow.postprocess.report.blocks import Chart, Key, Table
-from corruflow.postprocess.report.results import Group, Row, Series, holding, records, thinned
+from corruflow.postprocess.report.blocks import Chart, LegendKey, Table
+from corruflow.postprocess.report.results import Group, Series, holding, records, thinned
 
 _DASHES = ("7px,4px", "2px,3px", "10px,3px,2px,3px", "4px,6px", "14px,4px", "2px,2px,2px,6px")
 _UNCLUTTERED = 6
@@ -19,18 +20,11 @@ _MOST_COMPARED = 100
 _MARGIN = 1.1
 
 
-def edge_width(row: Row) -> float | None:
-    """Between the edges that turn a furrow's flow back: half of a plate, whose V has two sides."""
-    if not formatting.given(width := row.get("width_m", "")):
-        return None
-    return float(width / 2 if formatting.given(row.get("ports")) else width)
-
-
 def add_correlations(
-    chart: Chart, group: Group, keys: Mapping[int, Key], quantity: str, prandtl: float | None
+    chart: Chart, group: Group, keys: Mapping[int, LegendKey], quantity: str, prandtl: float | None
 ) -> None:
     """`keys` are those of the group's series that are on the chart."""
-    curves: dict[SurfaceLaw, list[tuple[Key, Floats, Floats]]] = {}
+    curves: dict[SurfaceLaw, list[tuple[LegendKey, Floats, Floats]]] = {}
     for place, key in keys.items():
         series = group.series[place]
         solved = series.rows["reynolds"]
@@ -46,7 +40,7 @@ def add_correlations(
         drawn += len(curves[law])
         dashes, shown = _DASHES[place % len(_DASHES)], drawn <= _UNCLUTTERED or place == 0
         label = law.source if law.is_computed else f"correlation: {law.source}"
-        own = Key(label, mark=dashes, shown=shown)
+        own = LegendKey(label, mark=dashes, shown=shown)
         for key, reynolds, values in curves[law]:
             chart.line(reynolds, values, [key, own], key.colour, dashes, width=1.2)
 

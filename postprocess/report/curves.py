@@ -5,14 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from corruflow.models.laws import HEAT
 from corruflow.postprocess.report import formatting
 from corruflow.postprocess.report.blocks import (
     COLOURS,
     MOST_POINTS,
     Block,
+    Chapter,
     Chart,
-    Key,
-    Section,
+    LegendKey,
     axis,
 )
 from corruflow.postprocess.report.correlations import add_correlations, correlation_table
@@ -20,15 +21,7 @@ from corruflow.postprocess.report.formatting import RATIO
 from corruflow.postprocess.report.laws import Laws
 from corruflow.postprocess.report.measurements import Measurements
 from corruflow.postprocess.report.points import FITTED, REYNOLDS, add_cases, quantity_axis
-from corruflow.postprocess.report.results import (
-    HEAT,
-    Group,
-    Results,
-    holding,
-    records,
-    spread,
-    thinned,
-)
+from corruflow.postprocess.report.results import Group, Results, holding, records, spread, thinned
 
 _MOST_PRANDTL = 3
 _MOST_DIMENSIONS = 6
@@ -40,7 +33,7 @@ _INTRODUCTION = (
 )
 
 
-def curves(results: Results, laws: Laws, measured: Measurements) -> Iterator[Section]:
+def curves(results: Results, laws: Laws, measured: Measurements) -> Iterator[Chapter]:
     for group in results.groups:
         friction, heat = group.factors
         subjects: list[tuple[str, float | None]] = [(friction, None), (RATIO, None)]
@@ -54,7 +47,7 @@ def curves(results: Results, laws: Laws, measured: Measurements) -> Iterator[Sec
         alone = len(results.groups) == 1
         blocks += [*([_misfit(group, laws, friction)] if alone else []), correlation_table(group)]
         title = "Results" if alone else formatting.capital(group.label)
-        yield Section(title, _INTRODUCTION if group is results.groups[0] else "", blocks)
+        yield Chapter(title, _INTRODUCTION if group is results.groups[0] else "", blocks)
 
 
 def _rows(rows: pd.DataFrame, quantity: str, prandtl: float | None) -> pd.DataFrame:
@@ -87,7 +80,7 @@ def _against_reynolds(
         for place, series in enumerate(group.series):
             if (rows := _rows(series.rows, quantity, prandtl)).empty:
                 continue
-            keys[place] = key = Key(series.label, COLOURS[place], "swatch")
+            keys[place] = key = LegendKey(series.label, COLOURS[place], "swatch")
             reynolds = np.geomspace(rows["reynolds"].min(), rows["reynolds"].max(), _CURVE_POINTS)
             fitted = laws.along(group, records(rows[:1])[0], "reynolds", reynolds, quantity)
             if np.isfinite(fitted).any():
@@ -132,7 +125,7 @@ def _against(column: str, group: Group, laws: Laws, quantity: str, prandtl: floa
         COLOURS, spread(rows["reynolds"].unique().tolist(), 7), strict=False
     ):
         line = thinned(rows[rows["reynolds"] == reynolds], MOST_POINTS // 4)
-        key = Key(f"Re {formatting.number(reynolds)}", colour, "swatch")
+        key = LegendKey(f"Re {formatting.number(reynolds)}", colour, "swatch")
         values = np.linspace(line[column].min(), line[column].max(), _CURVE_POINTS)
         fitted = laws.along(group, records(line[:1])[0], column, values, quantity)
         if np.isfinite(fitted).all() and np.ptp(values):
@@ -149,10 +142,10 @@ def _misfit(group: Group, laws: Laws, quantity: str) -> Chart:
     rows = thinned(holding(group.rows, quantity), MOST_POINTS)
     rows = rows.assign(misfit=100 * (laws.predict(group, rows, quantity) / rows[quantity] - 1))
     rows = rows.dropna(subset="misfit")
-    parts: list[tuple[pd.DataFrame, Key | None]] = [(rows, None)]
+    parts: list[tuple[pd.DataFrame, LegendKey | None]] = [(rows, None)]
     if not group.crowded:
         parts = [
-            (rows[rows.index.isin(series.rows.index)], Key(series.label, colour, "swatch"))
+            (rows[rows.index.isin(series.rows.index)], LegendKey(series.label, colour, "swatch"))
             for series, colour in zip(group.series, COLOURS, strict=False)
         ]
     shade = next(iter(group.swept_numbers), None) if group.crowded else None

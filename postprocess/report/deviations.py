@@ -8,18 +8,12 @@ import numpy as np
 import pandas as pd
 
 from corruflow.geometry.mesh.passage import Floats
+from corruflow.models.laws import HEAT
 from corruflow.postprocess.quantities import UNCERTAINTIES, sound
 from corruflow.postprocess.report import formatting
 from corruflow.postprocess.report.formatting import RATIO
 from corruflow.postprocess.report.laws import Laws
-from corruflow.postprocess.report.results import (
-    HEAT,
-    Group,
-    Row,
-    holding,
-    records,
-    with_contact_rows,
-)
+from corruflow.postprocess.report.results import Group, Row, holding, records, with_contact_rows
 from corruflow.postprocess.table import DIAMETER
 
 NEAR_PRANDTL = 1.5

@@ -7,7 +7,7 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
-from corruflow.models.laws.formula import Formula
+from corruflow.models.laws.formula import Formula, parts_of
 from corruflow.postprocess.report.formatting import SYMBOLS, name_of, number
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
@@ -21,12 +21,12 @@ def equations(entry: Mapping[str, Any]) -> list[Markup]:
     >>> [line.striptags() for line in equations(law | {"coefficients": {"c": 2, "n": -3, "k": 4}})]
     ['Nu = 2 − 3 x2', 'x = Re4']
     """
-    main, _, where = entry["formula"].partition(" where ")
-    known, lines = dict(entry["coefficients"]), []
-    for name, body in (part.split("=") for part in where.split(";") if part.strip()):
-        if (formula := Formula(body.strip())).names <= known.keys():
-            body = repr(float(formula.evaluate(known)[0]))
-        lines.append(_equation(name.strip(), body, known))
+    parts, known, lines = parts_of(entry["formula"]), dict(entry["coefficients"]), []
+    main = parts.pop("")
+    for name, body in parts.items():
+        if (formula := Formula(ast.unparse(body))).names <= known.keys():
+            body = ast.parse(repr(float(formula.evaluate(known)[0])), mode="eval").body
+        lines.append(_equation(name, body, known))
     return [_equation(entry["quantity"], main, known), *lines]
 
 
@@ -41,8 +41,8 @@ def symbol(name: str) -> Markup:
     return main + Markup("<sub>{}</sub>").format(index) if index else main
 
 
-def _equation(name: str, body: str, values: Mapping[str, float]) -> Markup:
-    tree = _Numbered(values).visit(ast.parse(body.strip(), mode="eval").body)
+def _equation(name: str, body: ast.expr, values: Mapping[str, float]) -> Markup:
+    tree = _Numbered(values).visit(body)
     return Markup("{} = {}").format(symbol(name), _term(tree, inline=False)[0])
 
 

@@ -11,7 +11,7 @@ from corruflow.geometry.domains import DOMAINS
 from corruflow.postprocess.observables import WALL_SHEAR, local_nusselt
 from corruflow.postprocess.pictures import Drawn
 from corruflow.postprocess.report import formatting
-from corruflow.postprocess.report.blocks import Picture, Section
+from corruflow.postprocess.report.blocks import Chapter, Picture
 from corruflow.postprocess.report.formatting import RATIO
 from corruflow.postprocess.report.results import (
     Group,
@@ -35,7 +35,7 @@ _LEGENDS = {
 
 
 @dataclass(frozen=True)
-class _Subject:
+class _Shot:
     title: str
     caption: str
     order: dict[str, Any]
@@ -45,7 +45,7 @@ class _Subject:
 class Gallery:
     def __init__(self, results: Results):
         self.results = results
-        self._subjects: list[_Subject] = []
+        self._subjects: list[_Shot] = []
         self._without_fields: list[str] = []
         for group in results.groups:
             solved = holding(group.rows, "friction_darcy")
@@ -66,17 +66,17 @@ class Gallery:
     def orders(self) -> list[dict[str, Any]]:
         return [subject.order for subject in self._subjects]
 
-    def section(self, drawn: Sequence[Drawn]) -> Section:
+    def section(self, drawn: Sequence[Drawn]) -> Chapter:
         pictures = [_picture(*pair) for pair in zip(self._subjects, drawn, strict=True)]
         reason = "the cases kept no fields; a study keeps them with 'keep: fields' or 'keep: all'"
         pictures += [
             Picture(formatting.capital(name), "", problem=reason) for name in self._without_fields
         ]
-        return Section(
+        return Chapter(
             "Pictures", "From the finest grid of each case. The flow is from the left.", pictures
         )
 
-    def _sections(self, group: Group) -> Iterator[_Subject]:
+    def _sections(self, group: Group) -> Iterator[_Shot]:
         """Of the fastest case with each wall that is not plain H1."""
         rows = holding(group.rows, "nusselt").drop_duplicates("wall", keep="last")
         for row in spread(records(rows), _MOST_CASES):
@@ -90,7 +90,7 @@ class Gallery:
                     f"at Pr {formatting.number(row['prandtl'])}. Any metal is outlined."
                 )
                 order = {"file": file, "periods": [], "view": "section"}
-                yield _Subject("Temperature in a section", caption, order)
+                yield _Shot("Temperature in a section", caption, order)
 
     def _with_fields(self, rows: pd.DataFrame) -> Row | None:
         cases = records(rows[:_CANDIDATES])
@@ -98,7 +98,7 @@ class Gallery:
             (row for row in cases if (self.results.folder(row) / "fields.vtu").is_file()), None
         )
 
-    def _of_case(self, group: Group, row: Row, *, walls: bool, mapped: bool) -> Iterator[_Subject]:
+    def _of_case(self, group: Group, row: Row, *, walls: bool, mapped: bool) -> Iterator[_Shot]:
         details, label = self.results.details(row), self.results.case_label(group, row)
         periods, surface = list(details.get("periods_m", [])), self.results.surface(row)
         periodic = getattr(DOMAINS.get(group.domain), "periodic", False)
@@ -114,11 +114,9 @@ class Gallery:
         length, width = row.get("length_m", 0), row.get("width_m", 1)
         wide = bool(ported or length > 3 * width)
 
-        def subject(title: str, caption: str, view: str, **options: Any) -> _Subject:
+        def subject(title: str, caption: str, view: str, **options: Any) -> _Shot:
             text = f"{formatting.capital(label)}. {caption}"
-            return _Subject(
-                title, text, order | {"view": view, **options}, wide and view != "surface"
-            )
+            return _Shot(title, text, order | {"view": view, **options}, wide and view != "surface")
 
         wall_file = self.results.folder(row) / "walls.vtu"
         # A case that has no file of its walls was stored when fields were not yet averaged.
@@ -159,7 +157,7 @@ class Gallery:
             caption = (
                 f"{shape}. The walls that the fluid wets; any upper ones are copper, and cut back."
             )
-            yield _Subject(f"The surface: {group.label}", caption, order | {"view": "surface"})
+            yield _Shot(f"The surface: {group.label}", caption, order | {"view": "surface"})
 
 
 def _preferred(rows: pd.DataFrame, shapes: list[str]) -> Iterator[pd.DataFrame]:
@@ -173,7 +171,7 @@ def _preferred(rows: pd.DataFrame, shapes: list[str]) -> Iterator[pd.DataFrame]:
         yield part.sort_values(["doubtful", "faint"], kind="stable")
 
 
-def _picture(subject: _Subject, drawn: Drawn) -> Picture:
+def _picture(subject: _Shot, drawn: Drawn) -> Picture:
     if drawn.image is None:
         return Picture(subject.title, "", problem=formatting.note(drawn.problem))
     caption, scale = subject.caption, None

@@ -5,15 +5,24 @@ from typing import Any
 
 import pandas as pd
 
+from corruflow.models.laws import HEAT
 from corruflow.postprocess.report import formatting
-from corruflow.postprocess.report.blocks import GREY, INK, MOST_POINTS, Chart, Key, Section, Table
+from corruflow.postprocess.report.blocks import (
+    GREY,
+    INK,
+    MOST_POINTS,
+    Chapter,
+    Chart,
+    LegendKey,
+    Table,
+)
 from corruflow.postprocess.report.deviations import NEAR_PRANDTL, deviations
 from corruflow.postprocess.report.formatting import RATIO
 from corruflow.postprocess.report.laws import Laws
-from corruflow.postprocess.report.results import HEAT, Group, Results, Row, records, thinned
+from corruflow.postprocess.report.results import Group, Results, Row, records, thinned
 
 _MOST_LISTED = 300
-_MEASURED = Key("measured", INK, "star")
+_MEASURED = LegendKey("measured", INK, "star")
 
 
 class Measurements:
@@ -29,7 +38,7 @@ class Measurements:
         self,
         chart: Chart,
         group: Group,
-        keys: Mapping[int, Key],
+        keys: Mapping[int, LegendKey],
         quantity: str,
         prandtl: float | None,
     ) -> None:
@@ -53,14 +62,14 @@ class Measurements:
                 error_y={"array": bars, "color": INK, "thickness": 1, "width": 0},
             )
 
-    def section(self) -> Section:
+    def section(self) -> Chapter:
         introduction = (
             "The deviation is the measured value over the CFD's, less 1; for the ratio, their "
             "difference. The CFD's value is that of an ok case at the same Re, or else of the "
             "fitted law within its range, or else interpolated between cases. Nu is carried to the "
             f"measured Pr, up to {NEAR_PRANDTL} times away, as its cube root."
         )
-        return Section("Measurements", introduction, [self._summary(), self._listing()])
+        return Chapter("Measurements", introduction, [self._summary(), self._listing()])
 
     def _summary(self) -> Table:
         lines = []

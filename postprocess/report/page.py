@@ -13,7 +13,7 @@ from corruflow.models.evidence.gaps import GAPS
 from corruflow.postprocess.pictures import drawing
 from corruflow.postprocess.report import cases, formatting
 from corruflow.postprocess.report.answer import MOST_CARDS, cards, listing, missing_laws, overview
-from corruflow.postprocess.report.blocks import Block, Chart, Section, Table
+from corruflow.postprocess.report.blocks import Block, Chapter, Chart, Table
 from corruflow.postprocess.report.comparison import comparison
 from corruflow.postprocess.report.curves import curves
 from corruflow.postprocess.report.gallery import Gallery
@@ -49,8 +49,8 @@ def write_report(
     write_text(out / "report.html", _render(results, laws, title, sections))
 
 
-def _render(results: Results, laws: Laws, title: str | None, sections: list[Section]) -> str:
-    sections = [Section(s.title, s.introduction, list(filter(_filled, s.blocks))) for s in sections]
+def _render(results: Results, laws: Laws, title: str | None, sections: list[Chapter]) -> str:
+    sections = [Chapter(s.title, s.introduction, list(filter(_filled, s.blocks))) for s in sections]
     charted = any(isinstance(block, Chart) for section in sections for block in section.blocks)
     ok = holding(results.rows[results.rows["status"] == "ok"], "friction_darcy")
     kinds, leading = results.rows["kind"].unique(), cards(results, laws)

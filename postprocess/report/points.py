@@ -7,12 +7,12 @@ import pandas as pd
 
 from corruflow.postprocess.quantities import IMPRECISE, OK, UNCERTAINTIES, verdicts
 from corruflow.postprocess.report import formatting
-from corruflow.postprocess.report.blocks import GREY, INK, Chart, Key, axis, colour_bar
+from corruflow.postprocess.report.blocks import GREY, INK, Chart, LegendKey, axis, colour_bar
 from corruflow.postprocess.report.formatting import RATIO
 from corruflow.postprocess.report.results import Group, Row, records
 
 REYNOLDS = axis("Reynolds number, Re", log=True)
-FITTED = Key("fitted law", mark="solid")
+FITTED = LegendKey("fitted law", mark="solid")
 
 
 def quantity_axis(quantity: str) -> dict[str, Any]:
@@ -28,7 +28,7 @@ def add_cases(
     *,
     x: Any = None,
     y: Any = None,
-    key: Key | None = None,
+    key: LegendKey | None = None,
     shade: str | None = None,
     errors: Any = None,
     **marker: Any,
@@ -74,7 +74,7 @@ def _shading(rows: pd.DataFrame, column: str, chosen: Any) -> dict[str, Any]:
     return ends | {"color": values[chosen], "colorscale": "Viridis", "colorbar": bar}
 
 
-def _mark(row: Row, verdict: str) -> Key:
+def _mark(row: Row, verdict: str) -> LegendKey:
     label, mark = "steady CFD", "circle"
     if row["estimate"]:
         label, mark = "quick estimate (RANS)", "diamond"
@@ -84,7 +84,7 @@ def _mark(row: Row, verdict: str) -> Key:
         label, mark = f"{label}, imprecise", f"{mark}-open-dot"
     elif verdict != OK:
         label, mark = f"{label}, unconverged", f"{mark}-open"
-    return Key(label, INK, mark)
+    return LegendKey(label, INK, mark)
 
 
 def with_uncertainty(row: Row, quantity: str) -> str:

@@ -11,9 +11,9 @@ from corruflow.postprocess.report import formatting
 from corruflow.postprocess.report.blocks import (
     BALANCED,
     COLOURS,
+    Chapter,
     Chart,
-    Key,
-    Section,
+    LegendKey,
     axis,
     colour_bar,
 )
@@ -26,7 +26,7 @@ _MOST_SAMPLES = 1000
 _DISTANCE = axis("Distance from the inlet (mm)")
 
 
-def along_the_flow(results: Results) -> Section:
+def along_the_flow(results: Results) -> Chapter:
     friction = Chart("Local friction", _DISTANCE, axis("Darcy f of one period", log=True))
     mixing = Chart(
         "Mixing index",
@@ -57,12 +57,12 @@ def along_the_flow(results: Results) -> Section:
         *_width_profiles(results),
         _lines(crossed, results, "crossed", "distance_m", "share"),
     ]
-    return Section(
+    return Chapter(
         "Along and across", "From the finest grid of each case, not extrapolated.", charts
     )
 
 
-def convergence(results: Results) -> Section:
+def convergence(results: Results) -> Chapter:
     history = Chart(
         "Friction over time",
         axis("Times that the flow has passed one period"),
@@ -82,7 +82,7 @@ def convergence(results: Results) -> Section:
         grids.add(
             [grid["cells"] for grid in levels],
             off,
-            [Key(label, colour, "swatch")] if len(series) <= _MOST_LINES else [],
+            [LegendKey(label, colour, "swatch")] if len(series) <= _MOST_LINES else [],
             mode="lines+markers",
             text=[
                 f"{label}\nf = {formatting.number(g['friction_darcy'])} on {g['cells']:,} cells"
@@ -92,7 +92,7 @@ def convergence(results: Results) -> Section:
             marker={"size": 5},
         )
     charts = [grids, _lines(history, results, "history", "passes", "friction_darcy")]
-    return Section(
+    return Chapter(
         "Convergence", "How the numbers settled. In a large study, a sample of the cases.", charts
     )
 
@@ -105,7 +105,7 @@ def _lines(chart: Chart, results: Results, detail: str, x: str, y: str) -> Chart
         chart.add(
             along * formatting.scale_of(x),
             values,
-            [Key(label, colour, "swatch")],
+            [LegendKey(label, colour, "swatch")],
             mode=mode,
             line=line,
         )
@@ -169,7 +169,7 @@ def _width_profiles(results: Results) -> Iterator[Chart]:
         # Most of the change is near the ports.
         places = (len(distance) - 1) * np.array([0, 0.06, 0.15, 0.5, 0.85, 1])
         for colour, place in zip(COLOURS, np.unique(places.round().astype(int)), strict=False):
-            key = Key(f"{distance[place]:.0f} mm from the inlet", colour, "swatch")
+            key = LegendKey(f"{distance[place]:.0f} mm from the inlet", colour, "swatch")
             middles = (edges[1:] + edges[:-1]) / 2
             chart.add(middles, shares[place], [key], mode="lines+markers", line={"color": colour})
         yield chart

@@ -8,7 +8,8 @@ import pandas as pd
 
 from corruflow.errors import InputError
 from corruflow.geometry.chevron import Chevron
-from corruflow.models.cell_law import PUBLISHED, cell_friction, cell_scales
+from corruflow.models import cell_law
+from corruflow.models.cell_law import PUBLISHED, PUBLISHED_BELOW, PUBLISHED_RANGE, cell_friction
 from corruflow.models.dimensions import ROWS
 from corruflow.models.laws.fitted import Law
 from corruflow.postprocess.report import formatting
@@ -16,13 +17,12 @@ from corruflow.postprocess.report.blocks import (
     COLOURS,
     INK,
     Block,
+    Chapter,
     Chart,
-    Key,
-    Section,
+    LegendKey,
     Table,
     axis,
 )
-from corruflow.postprocess.report.correlations import edge_width
 from corruflow.postprocess.report.equations import equations
 from corruflow.postprocess.report.formatting import RATIO
 from corruflow.postprocess.report.laws import Entry, Laws
@@ -30,11 +30,10 @@ from corruflow.postprocess.report.points import FITTED, REYNOLDS, add_cases
 from corruflow.postprocess.report.results import Group, Results, holding, thinned
 
 _STRUCTURES = {"helical": "#c42b17", "zigzag": "#1764ab"}
-_PUBLISHED_BELOW, _PUBLISHED_RANGE = 60, (0.5, 2000)
 _MOST_MAPPED = 600
 
 
-def regimes(results: Results, laws: Laws) -> Section:
+def regimes(results: Results, laws: Laws) -> Chapter:
     blocks: list[Block] = []
     for group in results.groups:
         if group.has(RATIO) and "angle_deg" in group.dimensions:
@@ -49,7 +48,7 @@ def regimes(results: Results, laws: Laws) -> Section:
         "In zigzag flow the fluid keeps to its furrow until an edge turns it back. In helical "
         "flow it changes plates at each crossing, and winds along the flow axis."
     )
-    return Section("Flow structure", introduction, blocks)
+    return Chapter("Flow structure", introduction, blocks)
 
 
 def _map(group: Group, laws: Laws, suffix: str) -> Chart:
@@ -62,7 +61,7 @@ def _map(group: Group, laws: Laws, suffix: str) -> Chart:
         elif set(law.variables) - {"reynolds", "angle_deg", ROWS}:
             chart.caption = "The boundary is at the median of the other dimensions. "
     for structure, colour in _STRUCTURES.items():
-        part, key = rows[rows["structure"] == structure], Key(structure, colour, "swatch")
+        part, key = rows[rows["structure"] == structure], LegendKey(structure, colour, "swatch")
         add_cases(
             chart,
             group,
@@ -98,7 +97,7 @@ def _add_boundary(chart: Chart, law: Law) -> None:
     points = pd.DataFrame(law.entry["boundary"])
     at_reynolds = points.groupby("reynolds")["angle_deg"]
     branch = at_reynolds.cumcount() + 100 * at_reynolds.transform("size").diff().ne(0).cumsum()
-    key = Key("fitted boundary, τ = 0.5", mark="solid")
+    key = LegendKey("fitted boundary, τ = 0.5", mark="solid")
     for _, part in points.groupby(branch):
         chart.line(part["reynolds"], part["angle_deg"], [key], INK)
 
@@ -110,7 +109,7 @@ def _collapse(group: Group, entries: list[Entry], suffix: str) -> Chart:
         axis("Friction factor of one cell, fc", log=True),
         "Rec and fc use one furrow's flow and the diameter of its oblique section.",
     )
-    published = Key(
+    published = LegendKey(
         f"correlation: Sarraf 2014, a = {PUBLISHED['a']:g}, c = {PUBLISHED['c']:g}", mark="7px,4px"
     )
     constants = entries[0]["coefficients"] if entries else None
@@ -119,32 +118,22 @@ def _collapse(group: Group, entries: list[Entry], suffix: str) -> Chart:
         if rows.empty or surface is None or not surface.has_crossed_furrows:
             continue
         try:
-            scales = cell_scales(cast(Chevron, surface), width=edge_width(series.first))
+            width = cell_law.edge_width(series.first)
+            scales = cell_law.cell_scales(cast(Chevron, surface), width=width)
         except InputError:
             continue
-        key = Key(series.label, colour, "swatch")
+        key = LegendKey(series.label, colour, "swatch")
         x, y = rows["reynolds"] * scales[0], rows["friction_darcy"] * scales[1]
         flows = np.geomspace(x.min() / 1.1, x.max() * 1.1, 30)
+        angle = surface.mean_furrow_angle
         if constants and not series.first["estimate"]:
-            low, high = entries[0]["valid"]["reynolds_cell"]
-            inside = flows.clip(low, high)
-            chart.line(
-                inside,
-                cell_friction(inside, surface.mean_furrow_angle, **constants),
-                [key, FITTED],
-                colour,
-                width=1.5,
-            )
-        if surface.mean_furrow_angle < _PUBLISHED_BELOW:
-            inside = flows.clip(*_PUBLISHED_RANGE)
-            chart.line(
-                inside,
-                cell_friction(inside, surface.mean_furrow_angle),
-                [key, published],
-                colour,
-                published.mark,
-                1.2,
-            )
+            inside = flows.clip(*entries[0]["valid"]["reynolds_cell"])
+            fitted = cell_friction(inside, angle, **constants)
+            chart.line(inside, fitted, [key, FITTED], colour, width=1.5)
+        if angle < PUBLISHED_BELOW:
+            inside = flows.clip(*PUBLISHED_RANGE)
+            known = cell_friction(inside, angle)
+            chart.line(inside, known, [key, published], colour, published.mark, 1.2)
         errors = y * rows["friction_uncertainty"]
         add_cases(chart, group, rows, "friction_darcy", x=x, y=y, errors=errors, key=key)
     if group.crowded:
@@ -173,6 +162,6 @@ def _constants(entries: list[Entry]) -> Iterator[Table]:
     rows.append(("Sarraf 2014", published, *(f"{v:g}" for v in PUBLISHED.values()), "", "", ""))
     caption = (
         "In brackets, 95 % intervals. The published constants are for angles below "
-        f"{_PUBLISHED_BELOW}°; the fit is over all the angles solved."
+        f"{PUBLISHED_BELOW}°; the fit is over all the angles solved."
     )
     yield Table("The cell law, fitted and as published", headings, rows, caption, headings[:1])

@@ -14,8 +14,9 @@ from corruflow.files import read_json
 from corruflow.geometry.registry import surface_from
 from corruflow.geometry.surface import Surface
 from corruflow.models.dimensions import ROWS, rows_of_bands
+from corruflow.models.laws import HEAT
 from corruflow.postprocess.details import Details, read_details
-from corruflow.postprocess.quantities import NUSSELT, UNCERTAINTIES, count_cases
+from corruflow.postprocess.quantities import UNCERTAINTIES, count_cases
 from corruflow.postprocess.report.formatting import RATIO, described, kind_of
 from corruflow.postprocess.table import (
     DIAMETER,
@@ -29,7 +30,6 @@ from corruflow.solver.physics import RANS_MODELS
 Row = dict[Any, Any]
 Item = TypeVar("Item")
 
-HEAT = NUSSELT.law_columns
 MOST_SERIES = 10
 
 

@@ -1,11 +1,12 @@
-from typing import Annotated, Literal
+from typing import Literal
 
 import pytest
 from pydantic import Field
 
 from corruflow import InputError
+from corruflow.design.files.values import Length
 from corruflow.inputs.mapping import MAX_BYTES, read_mapping
-from corruflow.inputs.schema import Section, quantity, validate
+from corruflow.inputs.schema import Section, validate
 
 TEXT = "title: Prüfstand\nsurface:\n  depth: 200 µm\n"
 CONTENT = {"title": "Prüfstand", "surface": {"depth": "200 µm"}}
@@ -97,7 +98,7 @@ def test_a_bad_file_is_refused_by_name_and_cause(read, content, message):
 
 
 class Pack(Section):
-    width: Annotated[float, quantity("m")]
+    width: Length
     factor: float = Field(1, gt=0)
     flow: Literal["counter-flow", "parallel"] = "parallel"
 
@@ -119,7 +120,7 @@ def test_sections_forgive_case_commas_and_empty_keys():
     ("pack", "message"),
     [
         ({"widht": "1 m"}, "pack.widht: is not a key here; did you mean 'width'?"),
-        ({"width": 2}, "pack.width: is '2', with no unit"),
+        ({"width": 2}, "pack.width: is 2, with no unit"),
         ({"width": "1 m", "Width": "2 m"}, "pack.width: is given twice"),
         ({"width": "1 m", "factor": -1}, "pack.factor: is -1; it must be greater than 0"),
         ({"width": "1 m", "factor": True}, "pack.factor: is true; it must be a number"),

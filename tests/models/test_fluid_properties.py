@@ -11,7 +11,7 @@ from corruflow.models.exchangers.checks import check_stated
 from corruflow.models.properties import Fluid, coolprop
 from corruflow.models.properties.metals import metal_conductivity
 from corruflow.models.properties.substances import Liquid
-from corruflow.models.properties.tables import Kinematic, Table
+from corruflow.models.properties.tables import Kinematic, Tabulated
 
 
 def test_water_at_20_degrees():
@@ -126,14 +126,14 @@ def test_an_oil_by_its_grade_and_by_two_points_of_its_datasheet():
     assert oil.look_up("viscosity", at) / oil.look_up("density", at) == approx(
         [46e-6, 20.6e-6], 0.01
     )
-    stated = Fluid(density=860, viscosity=Kinematic(Table((313.15, 373.15), (46e-6, 6.76e-6))))
+    stated = Fluid(density=860, viscosity=Kinematic(Tabulated((313.15, 373.15), (46e-6, 6.76e-6))))
     assert stated.look_up("viscosity", at) / 860 == approx([46e-6, 20.6e-6], 0.01)
     # Cragoe's own form, (0.388 + 0.00045 °F)/√d in Btu/(lb °F), at 122 °F
     assert oil.mean_heat_capacity(*at) == approx(4186.8 * 0.4429 / 0.871**0.5, 1e-3)
 
 
 def test_a_table_of_heat_capacity_is_integrated():
-    fluid = Fluid(heat_capacity=Table((300, 320, 360), (2000, 3000, 3000)))
+    fluid = Fluid(heat_capacity=Tabulated((300, 320, 360), (2000, 3000, 3000)))
     assert fluid.mean_heat_capacity(300, 360) == approx((20 * 2500 + 40 * 3000) / 60)
 
 

@@ -20,7 +20,7 @@ from corruflow.geometry.domains import Band
 from corruflow.geometry.fins.offset_strip import OffsetStripFin
 from corruflow.geometry.fins.plain import PlainFin
 from corruflow.models.atlas import atlas_law
-from corruflow.models.cell_law import to_cell
+from corruflow.models.cell_law import cell_scales
 from corruflow.models.laws.choice import choose_law
 from corruflow.models.laws.fitted import Law
 from corruflow.models.laws.published import published_law
@@ -194,7 +194,7 @@ def test_the_map_and_the_collapse(marked):
         [0.5] * len(boundary["x"]), abs=0.03
     )
     [points] = tagged(found["Collapse in cell variables"], "angle 30°", "steady CFD")
-    expected = to_cell(plate(30), 5, row(plate(30), 5)["friction_darcy"])
+    expected = np.multiply(cell_scales(plate(30)), (5, row(plate(30), 5)["friction_darcy"]))
     assert (points["x"][0], points["y"][0]) == pytest.approx(expected, rel=1e-5)
     cell = next(e for e in read_json(marked[0] / "fits.json")["laws"] if e["form"] == "cell")
     assert re.search(rf" {cell['coefficients']['a']:.3g} \(.* 44 1\.395 ", words(marked[1]))

@@ -13,6 +13,7 @@ from corruflow.errors import InputError
 from corruflow.geometry.fins.base import SheetFin
 from corruflow.models.condensation import film, outer_films, passages
 from corruflow.models.condensation.saturation import Saturated
+from corruflow.models.condensation.wall import Cooling
 from corruflow.models.laws.ranges import trial
 from corruflow.models.uncertainty import spread
 
@@ -43,7 +44,7 @@ def rate_tube_condenser(keys: TubeKeys) -> Result:
     if keys.side == "inside":
         return _inside("Tube condenser", tubes, keys, "The flow is shared evenly among the tubes.")
     state = keys.vapour.as_state()
-    rating = outer_films.rate_tube_bank(state, keys.cooling.as_cooling(), tubes, rows=keys.rows)
+    rating = outer_films.rate_tube_bank(state, Cooling(**dict(keys.cooling)), tubes, rows=keys.rows)
     warn_of_outlet(state.fluid, rating.wall_temperature)
     notes = [
         "Still vapour, horizontal tubes at one temperature, and Nusselt's laminar film.",
@@ -55,7 +56,7 @@ def rate_tube_condenser(keys: TubeKeys) -> Result:
 def rate_wall_condenser(keys: WallKeys) -> Result:
     state = keys.vapour.as_state()
     sizes = keys.model_dump(include={"height", "width", "feed"})
-    rate = partial(outer_films.rate_wall, state, keys.cooling.as_cooling(), **sizes)
+    rate = partial(outer_films.rate_wall, state, Cooling(**dict(keys.cooling)), **sizes)
     rating = rate(condensation=keys.condensation)
     warn_of_outlet(state.fluid, rating.wall_temperature)
     first, felt = film.wave_onsets(state)
@@ -73,7 +74,7 @@ def _inside(
     note: str,
 ) -> Result:
     vapour = keys.vapour.as_vapour(channels.flow_area)
-    rate = partial(passages.rate_passages, channels, vapour, keys.cooling.as_cooling())
+    rate = partial(passages.rate_passages, channels, vapour, Cooling(**dict(keys.cooling)))
     rating = rate(condensation=keys.condensation, steps=keys.steps)
     wall = min(rating.profile["wall_temperature"])
     warn_of_outlet(vapour.fluid.name, wall, rating.outlet_quality)

@@ -6,9 +6,7 @@ from corruflow.design.condensers.results import labelled
 from corruflow.design.files.condensers import ScreeningKeys
 from corruflow.design.output.plot import Panel
 from corruflow.design.result import Result
-from corruflow.models.condensation.screening import screen_fluids
-
-_GROUPS = ("equivalent_reynolds", "weber", "bond", "froude")
+from corruflow.models.condensation.screening import GROUPS, screen_fluids
 
 
 def rate_fluid_screening(keys: ScreeningKeys) -> Result:
@@ -22,7 +20,7 @@ def rate_fluid_screening(keys: ScreeningKeys) -> Result:
             "fluid": each.flow.state.fluid,
             "pressure_Pa": each.flow.state.pressure,
             "mass_flux_kg_m2s": each.flow.mass_flux,
-            **{name: getattr(each.flow, name) for name in _GROUPS},
+            **{name: getattr(each.flow, name) for name in GROUPS},
             "ruling_force": each.ruling_force,
             **{f"{name}_deviation": value for name, value in each.deviations.items()},
         }

@@ -17,7 +17,6 @@ from corruflow.design.files.values import (
     measured,
 )
 from corruflow.inputs.schema import Section
-from corruflow.models.exchangers.rig import Accuracy
 
 
 class UncertaintyKeys(Section):
@@ -27,9 +26,6 @@ class UncertaintyKeys(Section):
     pressure_drop_share: Share = 0.0
     area: Share = 0.0
     gap: Share = 0.0
-
-    def as_accuracy(self) -> Accuracy:
-        return Accuracy(**dict(self))
 
 
 class RigSide(FluidKeys):

@@ -13,6 +13,7 @@ import pandas as pd
 from corruflow.errors import InputError, under
 from corruflow.inputs.mapping import read_mapping
 from corruflow.inputs.names import folded, shown
+from corruflow.inputs.study.values import as_path
 from corruflow.units import convert, is_quantity, number_and_unit, split_quantity
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -39,12 +40,8 @@ def read_source(source: Source, argument: str) -> tuple[Mapping[str, Any], Path 
     """The keys, and the file that they came from. `argument` names the source in an error."""
     if isinstance(source, Mapping):
         return source, None
-    if not isinstance(source, str | os.PathLike):
-        problem = (
-            f"is {shown(source)}; it must be the path of a YAML file, or a mapping of its keys"
-        )
-        raise InputError(problem, argument)
-    return read_mapping(Path(source)), Path(source)
+    file = as_path(source, argument, "the path of a YAML file, or a mapping of its keys")
+    return read_mapping(file), file
 
 
 def is_fits(value: Any) -> bool:

@@ -17,7 +17,7 @@ from corruflow.models.exchangers.rig import Side
 from corruflow.models.exchangers.streams import Stream
 from corruflow.models.properties import Fluid, celsius
 from corruflow.models.properties.substances import PureFluid
-from corruflow.models.properties.tables import Kinematic, Table
+from corruflow.models.properties.tables import Kinematic, Tabulated
 
 _TEMPERATURES = (1.0, 2500.0)
 _TWO_PHASE_KEYS = ("quality", "superheat", "saturat", "evaporat", "boiling", "condensing")
@@ -35,8 +35,8 @@ def _either(value: Any, readers: Mapping[str, Callable[[Any], float]]) -> tuple[
 def _varying(readers: Mapping[str, Callable[[Any], float]]) -> BeforeValidator:
     """One value, or a table of values against temperature."""
 
-    def parse(given: Any) -> float | Table | Kinematic:
-        value: float | Table
+    def parse(given: Any) -> float | Tabulated | Kinematic:
+        value: float | Tabulated
         if isinstance(given, pd.DataFrame):
             given = _by_temperature(given)
         if isinstance(given, Mapping):
@@ -45,7 +45,7 @@ def _varying(readers: Mapping[str, Callable[[Any], float]]) -> BeforeValidator:
                 with under(shown(temperature).strip("'")):
                     rows.append((_read_temperature(temperature), *_either(entry, readers)))
             rows.sort()
-            value = Table(tuple(row[0] for row in rows), tuple(row[1] for row in rows))
+            value = Tabulated(tuple(row[0] for row in rows), tuple(row[1] for row in rows))
             if any(row[2] != (kind := rows[0][2]) for row in rows):
                 raise InputError("mixes kinematic and dynamic viscosities; give all in one unit")
         else:

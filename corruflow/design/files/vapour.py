@@ -24,7 +24,6 @@ from corruflow.models.condensation.plate import CondenserPlate
 from corruflow.models.condensation.plate_choices import SinglePhaseLaws
 from corruflow.models.condensation.saturation import CoolPropFluid, Saturated, WorkingFluid
 from corruflow.models.condensation.tabulated_fluids import PENTANE, SarrafPentane
-from corruflow.models.condensation.wall import Cooling
 from corruflow.models.evidence.chosen import LawPair
 from corruflow.models.exchangers.solution import Bias
 from corruflow.models.laws import Point
@@ -153,9 +152,6 @@ class FlowingVapour(StillVapour):
 class CoolingKeys(Section):
     temperature: Temperature
     coefficient: Coefficient | None = None
-
-    def as_cooling(self) -> Cooling:
-        return Cooling(temperature=self.temperature, coefficient=self.coefficient)
 
 
 class CondenserPackKeys(Section):

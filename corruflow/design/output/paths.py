@@ -1,10 +1,8 @@
 """Where a result may be written. Only files that corruflow wrote are ever replaced."""
 
-import os
 from pathlib import Path
 
 from corruflow.errors import InputError
-from corruflow.inputs.names import shown
 
 OPENING = '<!DOCTYPE html>\n<html lang="en"><head><meta name="generator" content="corruflow {}">'
 """The start of a page, by which it is known again."""
@@ -36,9 +34,3 @@ def first_lines(path: Path) -> list[str] | None:
         return None
     with path.open(encoding="utf-8-sig", errors="replace") as file:
         return [file.readline(10_000).rstrip("\n") for _ in range(2)]
-
-
-def as_path(path: str | Path) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"is {shown(path)}; it must be a file's path", "path")
-    return Path(path)

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 
 from corruflow.errors import InputError, WrongUnit
 from corruflow.inputs.names import shown, suggestion
-from corruflow.inputs.tables.sources import Row
+from corruflow.inputs.tables.sources import TableRow
 from corruflow.units import convert
 
 _LONGEST_HEADING = 120
@@ -90,7 +90,7 @@ class Heading:
 class Header:
     """A row, taken as the headings of a table."""
 
-    def __init__(self, row: Row, columns: Sequence[Column]):
+    def __init__(self, row: TableRow, columns: Sequence[Column]):
         self.row, self._columns = row, columns
         self._matches: dict[str, list[Heading]] = {}
         for position, cell in enumerate(row.cells):
@@ -135,7 +135,7 @@ class Header:
                 found.append(Heading(position, text, Column(text, required=False, blanks=True)))
         return found
 
-    def take_units(self, row: Row) -> None:
+    def take_units(self, row: TableRow) -> None:
         """Take the units from a row below the headings."""
         for at, heading in enumerate(self.headings):
             cell = row.cell(heading.position)

@@ -13,8 +13,8 @@ from corruflow.inputs.names import shown
 from corruflow.inputs.tables.cells import is_number, read_numbers, read_texts
 from corruflow.inputs.tables.header import Column, Header
 from corruflow.inputs.tables.sources import (
-    Row,
-    Source,
+    RowSource,
+    TableRow,
     TableSource,
     frame_source,
     name_of,
@@ -54,8 +54,8 @@ def read_table(
         raise error.within(name) from None
 
 
-def _find_header(sources: list[Source], columns: Sequence[Column]) -> tuple[Source, Header]:
-    found: list[tuple[Source, Header]] = []
+def _find_header(sources: list[RowSource], columns: Sequence[Column]) -> tuple[RowSource, Header]:
+    found: list[tuple[RowSource, Header]] = []
     nearest = None
     for source in sources:
         if source.separator == " " and (found or (nearest and nearest[1].rank > 1)):
@@ -80,7 +80,7 @@ def _find_header(sources: list[Source], columns: Sequence[Column]) -> tuple[Sour
     return nearest
 
 
-def _data_rows(source: Source, header: Header) -> list[Row]:
+def _data_rows(source: RowSource, header: Header) -> list[TableRow]:
     numeric = [heading.position for heading in header.headings if heading.column.unit is not None]
     rows = []
     for row in source.rows():
@@ -108,7 +108,7 @@ def _data_rows(source: Source, header: Header) -> list[Row]:
     return rows
 
 
-def _is_filler(row: Row, separator: str | None) -> bool:
+def _is_filler(row: TableRow, separator: str | None) -> bool:
     """Whether a row is blank, a comment or a ruled line."""
     first = next((cell for cell in row.cells if cell != ""), None)
     if not isinstance(first, str):
@@ -119,7 +119,7 @@ def _is_filler(row: Row, separator: str | None) -> bool:
     return first[0] in "`:-=_" and all(_RULE.fullmatch(str(c)) for c in row.cells if c != "")
 
 
-def _is_units_row(row: Row, numeric: list[int]) -> bool:
+def _is_units_row(row: TableRow, numeric: list[int]) -> bool:
     """Whether a row holds units. The only number allowed in one is 1, for 'dimensionless'."""
     if any(is_number(cell) and cell not in ("1", 1) for cell in row.cells):
         return False
@@ -129,7 +129,7 @@ def _is_units_row(row: Row, numeric: list[int]) -> bool:
     return not any(map(is_number, cells)) or any(c != "" and not is_number(c) for c in cells)
 
 
-def _check_widths(rows: list[Row], header: Header, separator: str) -> None:
+def _check_widths(rows: list[TableRow], header: Header, separator: str) -> None:
     """Refuse a row with too many or too few cells, whose values would shift to other columns."""
     width = len(header.row.cells)
     needed = max(heading.position for heading in header.headings) + 1
@@ -145,7 +145,9 @@ def _check_widths(rows: list[Row], header: Header, separator: str) -> None:
         raise InputError(f"has {count} cells under {width} headings; {remedy}", f"row {row.number}")
 
 
-def _frame(rows: list[Row], header: Header, separator: str | None, *, others: bool) -> pd.DataFrame:
+def _frame(
+    rows: list[TableRow], header: Header, separator: str | None, *, others: bool
+) -> pd.DataFrame:
     numbers = [row.number for row in rows]
     extra = header.others() if others else []
     cells = {h: [row.cell(h.position) for row in rows] for h in sorted(header.headings + extra)}

@@ -35,7 +35,7 @@ Cell = str | float
 TableSource = str | os.PathLike[str] | pd.DataFrame
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     number: int
     cells: list[Cell]
 
@@ -44,8 +44,8 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Source:
-    rows: Callable[[], Iterator[Row]]
+class RowSource:
+    rows: Callable[[], Iterator[TableRow]]
     separator: str | None = None
     sheet: str | None = None
 
@@ -59,7 +59,7 @@ def name_of(table: TableSource, argument: str = "table") -> str | Path:
     return table if isinstance(table, str) else Path(table)
 
 
-def frame_source(frame: pd.DataFrame) -> Source:
+def frame_source(frame: pd.DataFrame) -> RowSource:
     """A DataFrame's rows, numbered as a file of it would be: the headings are row 1.
 
     A second level of its columns is a row of units, and a named index is a column.
@@ -69,7 +69,9 @@ def frame_source(frame: pd.DataFrame) -> Source:
         frame = frame.reset_index(named)
     levels = [frame.columns.get_level_values(n) for n in range(frame.columns.nlevels)]
     lines: list[Any] = [*levels, *frame.itertuples(index=False, name=None)]
-    return Source([Row(n, [*map(_frame_cell, line)]) for n, line in enumerate(lines, 1)].__iter__)
+    return RowSource(
+        [TableRow(n, [*map(_frame_cell, line)]) for n, line in enumerate(lines, 1)].__iter__
+    )
 
 
 def _frame_cell(value: Any) -> Cell:
@@ -85,7 +87,7 @@ def read_content(path: str | Path) -> bytes:
     return read_bytes(path, max_bytes=MAX_BYTES)
 
 
-def open_sources(content: bytes) -> list[Source]:
+def open_sources(content: bytes) -> list[RowSource]:
     """Each way to read a file as rows: one for each sheet, or for each separator that it holds.
 
     The format is told from the content, since exports often have the wrong file ending.
@@ -97,10 +99,10 @@ def open_sources(content: bytes) -> list[Source]:
         text, separators = text[declared.end() :], declared[1]
     else:
         separators = "".join(mark for mark in _SEPARATORS if mark in text) or ","
-    return [Source(partial(_text_rows, text, mark), separator=mark) for mark in separators]
+    return [RowSource(partial(_text_rows, text, mark), separator=mark) for mark in separators]
 
 
-def _text_rows(text: str, separator: str) -> Iterator[Row]:
+def _text_rows(text: str, separator: str) -> Iterator[TableRow]:
     lines = (line[0] for line in re.finditer(r".*\n|.+", text))
     if separator == " ":  # a comment mark before the headings is not a column
         lines = (re.sub(r"^# +", "#", line.strip()) for line in lines)
@@ -112,7 +114,7 @@ def _text_rows(text: str, separator: str) -> Iterator[Row]:
             _check_size(number, len(cells), size)
             if reader.line_num > number:
                 _check_quotes(cells, separator, number)
-            yield Row(number, [cell.strip().strip("\u200b\ufeff") for cell in cells])
+            yield TableRow(number, [cell.strip().strip("\u200b\ufeff") for cell in cells])
             number = reader.line_num + 1
     except csv.Error:
         raise InputError("has a cell that never ends; close its quote", f"row {number}") from None
@@ -135,7 +137,7 @@ def _check_size(rows: int, columns: int, cells: int) -> None:
         )
 
 
-def _sheets(content: bytes) -> list[Source]:
+def _sheets(content: bytes) -> list[RowSource]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(item.file_size for item in archive.infolist()) > MAX_BYTES:
@@ -157,10 +159,10 @@ def _sheets(content: bytes) -> list[Source]:
             f"is not an xlsx workbook that can be read ({type(error).__name__}); "
             "save it again as xlsx or CSV"
         ) from None
-    return [Source(rows.__iter__, sheet=name) for name, rows in sheets.items()]
+    return [RowSource(rows.__iter__, sheet=name) for name, rows in sheets.items()]
 
 
-def _read_workbook(content: bytes, *, unsaved: bool) -> dict[str, list[Row]]:
+def _read_workbook(content: bytes, *, unsaved: bool) -> dict[str, list[TableRow]]:
     from openpyxl import load_workbook
 
     def sheets(*, values: bool) -> Iterator[Any]:
@@ -171,7 +173,7 @@ def _read_workbook(content: bytes, *, unsaved: bool) -> dict[str, list[Row]]:
                 sheet.reset_dimensions()  # stated sizes can be wrong
                 yield sheet
 
-    found: dict[str, list[Row]] = {}
+    found: dict[str, list[TableRow]] = {}
     size = 0
     for sheet, twin in zip(
         sheets(values=True), sheets(values=False) if unsaved else repeat(None), strict=False
@@ -187,7 +189,7 @@ def _read_workbook(content: bytes, *, unsaved: bool) -> dict[str, list[Row]]:
                 values.pop()
             size += len(cells)
             _check_size(number, len(values), size)
-            rows.append(Row(number, values))
+            rows.append(TableRow(number, values))
     return found
 
 

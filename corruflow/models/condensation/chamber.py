@@ -12,7 +12,6 @@ from corruflow.models.condensation.pins import Confinement, HollowPins, confinem
 from corruflow.models.condensation.saturation import Condensate, FilmFluid
 from corruflow.models.condensation.wall import OneDimensional
 from corruflow.models.laws.ranges import trial
-from corruflow.models.properties import celsius
 
 GAS_MODELS = ("flat-front", "diffusion")
 
@@ -104,11 +103,7 @@ def rate_chamber(
     checks.positive(heat_load=heat_load, air_coefficient=air_coefficient)
     checks.check_choice(gas_model, GAS_MODELS, "gas.model")
     if not fluid.temperatures[0] <= air_temperature < fluid.temperatures[1]:
-        raise InputError(
-            f"is {celsius(air_temperature)}; {fluid.source} has {fluid.name} condensing from "
-            f"{' to '.join(map(celsius, fluid.temperatures))}",
-            "air.temperature",
-        )
+        raise fluid.beyond_range(air_temperature, "air.temperature")
     pins = chamber.pins
     boiling = chamber.evaporator.resistance if chamber.evaporator else 0.0
     casing = 1 / chamber.casing_resistance if chamber.casing_resistance else 0.0

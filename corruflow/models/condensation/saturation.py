@@ -85,15 +85,15 @@ class FilmFluid(ABC):
     @abstractmethod
     def at_temperature(self, temperature: float) -> Condensate: ...
 
+    def beyond_range(self, temperature: float, key: str) -> InputError:
+        ends = " to ".join(map(celsius, self.temperatures))
+        problem = f"is {celsius(temperature)}; {self.source} has {self.name} condensing from {ends}"
+        return InputError(problem, key)
+
     def _check_temperature(self, temperature: float) -> None:
         positive(saturation_temperature=temperature)
-        low, high = self.temperatures
-        if not low <= temperature <= high:
-            raise InputError(
-                f"is {celsius(temperature)}; {self.source} has {self.name} condensing from "
-                f"{celsius(low)} to {celsius(high)}",
-                "saturation_temperature",
-            )
+        if not self.temperatures[0] <= temperature <= self.temperatures[1]:
+            raise self.beyond_range(temperature, "saturation_temperature")
 
 
 class WorkingFluid(FilmFluid):

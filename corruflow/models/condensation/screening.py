@@ -15,7 +15,7 @@ _PROPERTIES = (
     "surface_tension",
     "latent_heat",
 )
-_GROUPS = ("equivalent_reynolds", "weber", "bond", "froude")
+GROUPS = ("equivalent_reynolds", "weber", "bond", "froude")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,4 +63,4 @@ def screen_fluids(
 
 def _compared(flow: TwoPhaseFlow) -> dict[str, float]:
     properties = {name: getattr(flow.state, name) for name in _PROPERTIES}
-    return properties | {name: getattr(flow, name) for name in _GROUPS}
+    return properties | {name: getattr(flow, name) for name in GROUPS}

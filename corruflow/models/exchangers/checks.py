@@ -12,7 +12,7 @@ from corruflow.models.properties import Fluid, celsius
 from corruflow.models.properties.fluid import KEYS
 from corruflow.models.properties.isobar import Isobar
 from corruflow.models.properties.substances import ATMOSPHERE, ZERO_CELSIUS
-from corruflow.models.properties.tables import Table
+from corruflow.models.properties.tables import Tabulated
 
 _WATERY = 3000.0
 """In J/(kg K). Few liquids but water and its solutions have a higher heat capacity."""
@@ -106,7 +106,7 @@ def check_stated(fluid: Fluid, temperatures: Sequence[float], wall: float | None
     for key in KEYS:
         if not 0.5 < (ratio := fluid.stated_over_named(key, temperatures[0])) < 2:
             warn(f"the stated {key} is {ratio:.2g} times that of {fluid.name}; check its unit")
-        if isinstance(table := fluid.stated(key), Table):
+        if isinstance(table := fluid.stated(key), Tabulated):
             rising = table.values[-1] > table.values[0]
             if key == "viscosity" and rising and fluid.is_liquid(temperatures[0]):
                 warn("the table of viscosity rises with temperature, as no usual liquid's does")

@@ -8,8 +8,9 @@ from corruflow.errors import InputError
 from corruflow.models.exchangers.checks import check_stated
 from corruflow.models.exchangers.plate_pack import PORT_LOSS
 from corruflow.models.exchangers.streams import SIDES, on_side
-from corruflow.models.exchangers.wilson import Film, Floats
+from corruflow.models.exchangers.wilson import Film
 from corruflow.models.properties import Fluid
+from corruflow.models.properties.substances import Floats
 
 Columns = dict[str, Floats]
 """Readings are `hot_flow`, `hot_in`, `hot_out`, `hot_pressure_drop`, the same for cold,

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.special import stdtrit
 
 from corruflow.errors import InputError
+from corruflow.models.properties.substances import Floats
 
-Floats = NDArray[np.float64]
 Film = tuple[Floats, Floats]
 """Re, and D/(k Pr^(1/3)), in each row."""
 

@@ -53,7 +53,7 @@ class Formula:
         try:
             if len(text) > _LONGEST:
                 raise ValueError
-            parts = _parse(text)
+            parts = parts_of(text)
             self._terms = {name: _term(node) for name, node in parts.items()}
         except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
             raise InputError(
@@ -130,7 +130,7 @@ def simplified(text: str, zeros: frozenset[str] = frozenset()) -> Formula:
     """
     kept: dict[str, ast.expr] = {}
     trivial: dict[str, ast.expr] = dict.fromkeys(zeros, ast.Constant(0))
-    for name, node in _parse(text).items():
+    for name, node in parts_of(text).items():
         node = _reduce(node, trivial)
         (trivial if name and isinstance(node, ast.Constant | ast.Name) else kept)[name] = node
     main = kept.pop("")
@@ -141,7 +141,7 @@ def simplified(text: str, zeros: frozenset[str] = frozenset()) -> Formula:
     return Formula(ast.unparse(main) + (f" where {where}" if where else ""))
 
 
-def _parse(text: str) -> dict[str, ast.expr]:
+def parts_of(text: str) -> dict[str, ast.expr]:
     """The definitions in order, then the formula itself under the name ''."""
     main, _, where = text.partition(" where ")
     parts = [part.split("=") for part in where.split(";") if part.strip()]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from corruflow.errors import InputError
 from corruflow.models.properties.names import find_substance
 from corruflow.models.properties.substances import ATMOSPHERE, Floats, Substance, celsius
-from corruflow.models.properties.tables import Kinematic, Table
+from corruflow.models.properties.tables import Kinematic, Tabulated
 
 KEYS = ("density", "viscosity", "conductivity", "heat_capacity")
 _DENSEST_GAS = 200.0
@@ -41,15 +41,15 @@ class Fluid:
     name: str | None = None
     pressure: float | None = None
     """Absolute. It may be left out only for a fluid that is liquid at one atmosphere."""
-    density: float | Table | None = None
-    viscosity: float | Table | Kinematic | None = None
-    conductivity: float | Table | None = None
-    heat_capacity: float | Table | None = None
+    density: float | Tabulated | None = None
+    viscosity: float | Tabulated | Kinematic | None = None
+    conductivity: float | Tabulated | None = None
+    heat_capacity: float | Tabulated | None = None
 
     def __post_init__(self) -> None:
         for key in ("pressure", *KEYS):
             value = getattr(self, key)
-            if isinstance(value, Table | Kinematic | None):
+            if isinstance(value, Tabulated | Kinematic | None):
                 continue
             if not isinstance(value, int | float | np.number):
                 raise InputError(f"is {value!r:.60}; it must be one plain number, in SI units", key)
@@ -73,21 +73,21 @@ class Fluid:
         """One property at each temperature."""
         temperature, stated = np.asarray(temperature, dtype=float), self.stated(key)
         if isinstance(stated, Kinematic):
-            assert not isinstance(stated.value, Table)
+            assert not isinstance(stated.value, Tabulated)
             return stated.value * self.look_up("density", temperature)
-        if isinstance(stated, Table):
+        if isinstance(stated, Tabulated):
             return (stated.viscosity if key == "viscosity" else stated.linear)(temperature)
         if stated is None:
             return self._of_substance(key, temperature)
         return np.full(temperature.shape, float(stated))
 
-    def stated(self, key: str) -> float | Table | Kinematic | None:
+    def stated(self, key: str) -> float | Tabulated | Kinematic | None:
         """A stated property, with a table of kinematic viscosities made dynamic."""
-        stated: float | Table | Kinematic | None = getattr(self, key)
-        if isinstance(stated, Kinematic) and isinstance(table := stated.value, Table):
+        stated: float | Tabulated | Kinematic | None = getattr(self, key)
+        if isinstance(stated, Kinematic) and isinstance(table := stated.value, Tabulated):
             nearest = np.clip(table.temperatures, *self.span_of_phase(table.temperatures[0]))
             dynamic = self.look_up("density", nearest) * table.values
-            return Table(table.temperatures, tuple(dynamic.tolist()))
+            return Tabulated(table.temperatures, tuple(dynamic.tolist()))
         return stated
 
     def stated_over_named(self, key: str, temperature: float) -> float:
@@ -103,14 +103,14 @@ class Fluid:
         temperature = np.asarray(temperature, dtype=float)
         if self.heat_capacity is None:
             return self._of_substance("enthalpy", temperature)
-        if isinstance(self.heat_capacity, Table):
+        if isinstance(self.heat_capacity, Tabulated):
             return self.heat_capacity.integral(temperature)
         return self.heat_capacity * temperature
 
     def mean_heat_capacity(self, first: ArrayLike, second: ArrayLike) -> Floats:
         """The change of enthalpy between two temperatures, per kelvin."""
         first, second = np.asarray(first, dtype=float), np.asarray(second, dtype=float)
-        if not isinstance(self.heat_capacity, Table | None):
+        if not isinstance(self.heat_capacity, Tabulated | None):
             return self.look_up("heat_capacity", first + second)
         # A narrower span would drown in the rounding of the enthalpy.
         low = np.minimum(first, second)

@@ -14,7 +14,7 @@ _THINNEST_OIL = 2e-3
 
 
 @dataclass(frozen=True)
-class Table:
+class Tabulated:
     """Values at two or more rising temperatures, continued beyond them along the end segments."""
 
     temperatures: tuple[float, ...]
@@ -35,7 +35,7 @@ class Table:
     def viscosity(self, temperatures: Floats) -> Floats:
         """Straight on the chart of ASTM D341 for an oil; else a power of the temperature.
 
-        >>> oil = Table((313.15, 373.15), (0.046, 0.0068))
+        >>> oil = Tabulated((313.15, 373.15), (0.046, 0.0068))
         >>> round(float(oil.viscosity(np.array(333.15))), 4)
         0.0206
         """
@@ -59,7 +59,7 @@ class Table:
 class Kinematic:
     """A viscosity in m²/s."""
 
-    value: float | Table
+    value: float | Tabulated
 
 
 def _extended(x: Floats, known: Floats, values: Floats) -> Floats:

@@ -53,12 +53,14 @@ def _between(angle: float, tabulated: Sequence[float], at: Callable[[float], flo
 
 def _sarraf(plate: Chevron, reynolds: float, width: float) -> float:
     """Each half of a V plate turns the flow back at its own edges."""
-    return cell_law.published_darcy(plate, reynolds, width=width / 2 if width < math.inf else None)
+    half = width / 2 if width < math.inf else None
+    return float(cell_law.published_darcy(plate, reynolds, width=half))
 
 
 def _sarraf_range(plate: Chevron) -> tuple[float, float]:
     scale, _ = cell_law.cell_scales(plate)
-    return 0.5 / scale, 2000 / scale
+    low, high = cell_law.PUBLISHED_RANGE
+    return low / scale, high / scale
 
 
 _FOCKE = {  # angle: lowest Re, the transition, a and b of a + b/Re, c and n of c Re^-n
