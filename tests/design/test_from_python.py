@@ -20,8 +20,8 @@ from corruflow import InputError
 from corruflow.geometry import Chevron
 from corruflow.inputs.measurements import read_measurements
 from corruflow.models import condensation
+from corruflow.models.evidence.chosen import ChosenLaw
 from corruflow.models.laws import Point
-from corruflow.models.laws.fitted import OfAtlas
 
 pytestmark = pytest.mark.filterwarnings("ignore::corruflow.errors.RangeWarning")
 
@@ -185,7 +185,7 @@ def test_threads_keep_their_warnings_apart():
 
 @pytest.mark.parametrize("quantity", ["friction_darcy", "nusselt"])
 def test_a_law_of_single_points_is_the_law_of_arrays(quantity):
-    rng, law = random.Random(1), OfAtlas(corruflow.load_law("atlas", quantity=quantity))
+    rng, law = random.Random(1), ChosenLaw(corruflow.load_law("atlas", quantity=quantity), quantity)
     for _ in range(8):
         plate = replace(PLATE, angle=rng.uniform(25, 70), profile=rng.choice(["sine", "trapezoid"]))
         reynolds, prandtl = 10 ** rng.uniform(0, 4), 10 ** rng.uniform(0, 2)

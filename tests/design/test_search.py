@@ -138,6 +138,14 @@ def test_the_study_is_of_half_the_chosen_plate_at_its_flows(tmp_path, profile):
     assert study["flow"]["prandtl"][0] < 5 < study["flow"]["prandtl"][-1]
 
 
+@pytest.mark.parametrize(("flow", "most"), [("0.02 kg/s", 1000), ("0.8 kg/s", 100)])
+def test_the_study_asks_for_no_higher_prandtl_than_its_flow_allows(flow, most):
+    stream = {"conductivity": "0.002 W/m K", "flow": flow}
+    sized, design = read_request("size", changed(hot=stream, cold=stream, duty="0.5 kW")).answer()
+    study = yaml.safe_load(study_text(design, sized))
+    assert study["flow"]["prandtl"] == [most] and load_study(study).cases
+
+
 def test_verify_refuses_other_kinds_and_other_folders(tmp_path, capsys):
     (file := tmp_path / "job.yaml").write_text(json.dumps(JOB))
     assert main(["size", str(file), "--verify", str(tmp_path)]) == 2
