@@ -70,7 +70,10 @@ RATIO = Quantity(
 )
 # The thermal layers are thinner than those of the flow.
 NUSSELT = Quantity("nusselt", slack=3, symbol="Nu", law_columns=("nusselt", "colburn_j"))
-JUDGED = (FRICTION, RATIO, NUSSELT)
+MIXING_INDEX = Quantity("mixing_index", measure="absolute", settling=1)
+MIXING_LENGTH = Quantity("mixing_length", law_columns=("mixing_length_m",))
+MIXING = (MIXING_INDEX, MIXING_LENGTH)
+JUDGED = (FRICTION, RATIO, NUSSELT, *MIXING)
 """Each has a verdict of its own in a row."""
 
 REYNOLDS = Quantity("reynolds_achieved")
@@ -98,19 +101,20 @@ DROP_IN_CELLS = Quantity("pressure_drop_in_cells")
 CROSSING_LENGTHS = {0.9: Quantity("crossing_90_m"), 0.95: Quantity("crossing_95_m")}
 """By the share of the flow that has then crossed a plate's centre line."""
 
-MIXING_INDEX = Quantity("mixing_index", measure="absolute", settling=1)
 MIXING_RATE, DIFFUSED_SHARE = Quantity("mixing_rate"), Quantity("diffused_share")
 TRACER_BALANCE = Quantity("tracer_balance", settling=1, imbalance=(1e-3, 0))
 TRACER_OVERSHOOT = Quantity("tracer_overshoot", settles_below=1e-4)
 TRACER_SHARE = Quantity("tracer_share")
 WASHED_OUT = Quantity("washout")
 
-_BY_COLUMN = {name: each for each in (FRICTION, NUSSELT, RATIO) for name in each.law_columns}
+_BY_COLUMN = {
+    name: each for each in (FRICTION, NUSSELT, RATIO, MIXING_LENGTH) for name in each.law_columns
+}
 UNCERTAINTIES = {name: each.uncertainty_column for name, each in _BY_COLUMN.items()}
 VERDICTS = {name: each.verdict_column for name, each in _BY_COLUMN.items()}
 
-POWER_LAW, SETTINGS = "power_law_index", "settings"
-"""The columns of a fluid's index n, and of the name of a study's own OpenFOAM entries."""
+SETTINGS = "settings"
+"""The column that names a study's own OpenFOAM entries."""
 
 STATUSES = ("ok", "unconverged", "failed")
 """Of a row, from the best to the worst."""

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from corruflow.errors import InputError
-from corruflow.models.dimensions import dimension_columns
+from corruflow.models.dimensions import POWER_LAW, dimension_columns
 from corruflow.postprocess import quantities as q
 
 FILE = "results.csv"
@@ -21,11 +21,11 @@ AFTER_DIMENSIONS = (
 TEXTS = (*BEFORE_DIMENSIONS, "model", "status", "structure", "note", q.SETTINGS)
 _FURTHER = (
     *("note", "series", "resolution", "tolerance", "wall", "conductivity_ratio", "schmidt"),
-    *("tracer", "grid_convergence_index", "meshed_length_m", q.POWER_LAW, q.SETTINGS),
+    *("tracer", "grid_convergence_index", "meshed_length_m", POWER_LAW, q.SETTINGS),
     *("energy_imbalance", "momentum_imbalance", "tracer_imbalance"),
     *("first_mass_transfer_ratio", "second_mass_transfer_ratio"),
     *("overall_nusselt", "overall_nusselt_uncertainty", "overall_nusselt_in_series"),
-    *("mixing_length_m", "mixing_pressure_drop", "numerical_mixing_share"),
+    *("mixing_pressure_drop", "numerical_mixing_share"),
 )
 """With the columns above and those of each `Quantity`, all that are no dimension."""
 

@@ -59,8 +59,8 @@ def load_law(
         name: The law's name in that file. By default, the law of `quantity` that covers the
             most geometries.
         quantity: `friction_darcy` (the default), `friction_fanning`, `nusselt`, `colburn_j`,
-            `mass_transfer_ratio` or `friction_cell`. A law of either friction factor also gives
-            the other.
+            `mass_transfer_ratio`, `friction_cell` or `mixing_length_m`. A law of either friction
+            factor also gives the other.
 
     Raises:
         InputError: The file has no such law, or has one for each of several surfaces.

@@ -18,8 +18,8 @@ from corruflow.design.result import Result
 from corruflow.errors import CorruflowError, InputError
 from corruflow.inputs.schema import validate
 from corruflow.inputs.study import load_study
-from corruflow.inputs.study.physics import MOST_UNSTEADY_PRANDTL, check_physics
 from corruflow.inputs.study.keys import FLOW, keys_of
+from corruflow.inputs.study.physics import MOST_UNSTEADY_PRANDTL, check_physics
 from corruflow.models.laws.ranges import gathering
 from corruflow.simulation.case import Case
 

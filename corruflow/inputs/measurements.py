@@ -12,7 +12,7 @@ from corruflow.geometry.registry import surface_kinds
 from corruflow.inputs.names import folded
 from corruflow.inputs.tables.reader import Column, read_table
 from corruflow.inputs.tables.sources import TableSource, name_of
-from corruflow.models.dimensions import dimension_columns
+from corruflow.models.dimensions import POWER_LAW, dimension_columns
 from corruflow.models.laws import FRICTION
 from corruflow.postprocess.quantities import UNCERTAINTIES, VERDICTS
 
@@ -88,7 +88,7 @@ def _columns() -> list[Column]:
 
     return [
         Column("reynolds", _aliases("reynolds"), above=0),
-        *(optional(name, above=0) for name in ("prandtl", *FRICTION, "colburn_j")),
+        *(optional(name, above=0) for name in ("prandtl", POWER_LAW, *FRICTION, "colburn_j")),
         optional("nusselt", above=0.01),  # a column 'nu' of smaller values is a viscosity
         *(optional(name) for name in (_MEASURED[-1], *dict.fromkeys(UNCERTAINTIES.values()))),
         *(optional(name, None) for name in ("case", "kind", "domain", "series", "model", "status")),

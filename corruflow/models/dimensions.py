@@ -14,6 +14,8 @@ from corruflow.geometry.registry import surface_class, surface_kinds
 _UNITS = {"length": "m", "angle": "deg", "number": "", "count": ""}
 ROWS = "contact_rows"
 """A study's `domain.rows`, as a law's variable. A user's own surface may have a key `rows`."""
+POWER_LAW = "power_law_index"
+"""A fluid's n, which laws take as they do a dimension."""
 SAME_ROWS = 0.05
 """Bands whose rows differ by less than this are cut alike by their sides."""
 

@@ -17,6 +17,8 @@ from corruflow.solver.physics import RANS_MODELS, temperature
 _DUCT_TRANSITION = 2300
 _MOMENTUM_WITHIN, _MOMENTUM_WITHIN_AT_EDGES = 0.02, 0.05
 """Well above what sound cases show. At sharp edges the solver's own stress differs from ours."""
+_DOUBT_OF_EXTRAPOLATION, _LEAST_MIXING = 0.02, 1e-3
+"""The first is of a mixing length, for each time that it repeats the decay up to the outlet."""
 AT_LEAST_PECLET = f"Nu is solved at Re Pr {LEAST_PECLET}, below which it no longer changes"
 _UNEVEN_GRIDS = {
     "oscillating": "it oscillates from grid to grid, so it is not extrapolated",
@@ -152,12 +154,17 @@ def assess_mixing(flow: GridSeries, series: GridSeries, washout: GridSeries) -> 
         numerical = min(max(numerical, slowed / (refinement - 1)), 1)
     details = series.finest.details | washout.finest.details
     found = Assessment(details=details, seconds=series.seconds | washout.seconds)
+    # Without the grid's share of the mixing, the length would be so much longer.
+    of_grid = numerical / max(1 - numerical, _LEAST_MIXING)
+    decay = -math.log(1 - min(max(numbers[q.MIXING_INDEX], _LEAST_MIXING), MIXED))
+    of_reach = _DOUBT_OF_EXTRAPOLATION * (-math.log(1 - MIXED) / decay - 1)
     index, noise = series.estimate(q.MIXING_INDEX).index, series.finest.noise
     found.columns = {
         q.MIXING_INDEX.column: numbers[q.MIXING_INDEX],
         q.MIXING_INDEX.uncertainty_column: index and math.hypot(index, noise[q.MIXING_INDEX]),
         q.TRACER_SHARE.column: series.case.tracer_share or numbers.get(q.TRACER_SHARE),
-        "mixing_length_m": length,
+        q.MIXING_LENGTH.column: length,
+        q.MIXING_LENGTH.uncertainty_column: math.hypot(of_grid, of_reach),
         "mixing_pressure_drop": flow.estimate(q.FRICTION).value * length / diameter,
         "numerical_mixing_share": numerical,
     }
@@ -173,8 +180,11 @@ def assess_mixing(flow: GridSeries, series: GridSeries, washout: GridSeries) -> 
         faults.append("the tracer did not settle")
     if numbers[q.TRACER_OVERSHOOT] > 1e-3:
         faults.append(f"the tracer leaves 0 to 1 by {numbers[q.TRACER_OVERSHOOT]:.1g}")
-    found.problems = [Problem(fault, ()) for fault in faults]  # no law rests on the tracer
-    return found | _balance(series, "tracer", q.TRACER_BALANCE, ())
+    found.problems = [Problem(fault, q.MIXING) for fault in faults]
+    if of_reach > q.MOST_UNCERTAINTY:
+        text = "too little has mixed to foretell the mixing length: choose a longer domain"
+        found.problems.append(Problem(text, [q.MIXING_LENGTH]))
+    return found | _balance(series, "tracer", q.TRACER_BALANCE, q.MIXING)
 
 
 def _assess_momentum(series: GridSeries) -> Assessment:

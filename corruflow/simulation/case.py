@@ -13,7 +13,8 @@ from corruflow.geometry.domains import DOMAINS, Cell, Domain
 from corruflow.geometry.keys import Keyed
 from corruflow.geometry.registry import surface_from
 from corruflow.geometry.surface import Surface
-from corruflow.postprocess.quantities import POWER_LAW, SETTINGS
+from corruflow.models.dimensions import POWER_LAW
+from corruflow.postprocess.quantities import SETTINGS
 from corruflow.solver.physics import temperature
 
 NUMERICS_VERSION = 1

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
+from corruflow.models.dimensions import POWER_LAW
 from corruflow.postprocess.details import RESULT_FILE, Details
-from corruflow.postprocess.quantities import POWER_LAW, SETTINGS
+from corruflow.postprocess.quantities import SETTINGS
 from corruflow.simulation import records
 from corruflow.simulation.case import Case, Heating, Row
 from corruflow.simulation.older_folders import upgraded_result

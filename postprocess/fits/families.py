@@ -10,8 +10,9 @@ import pandas as pd
 
 from corruflow.errors import InputError
 from corruflow.geometry.registry import surface_class
-from corruflow.models.dimensions import SAME_ROWS, dimension_columns, rows_of_bands
+from corruflow.models.dimensions import POWER_LAW, SAME_ROWS, dimension_columns, rows_of_bands
 from corruflow.models.laws.forms import Floats, levels
+from corruflow.postprocess.quantities import SETTINGS
 from corruflow.postprocess.table import DIAMETER, dimensions_of
 
 _LABELS = ("kind", "domain", "series")
@@ -109,7 +110,7 @@ def _split(frame: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame, 
     for (kind,), of_kind in _groups(frame, [_text(frame, "kind")]):
         columns = [name for name in _dimensions(of_kind, kind) if of_kind[name].notna().any()]
         numeric = [name for name in columns if _is_numeric(of_kind[name])]
-        texts = [*_LABELS[1:], *(name for name in columns if name not in numeric)]
+        texts = [*_LABELS[1:], SETTINGS, *(name for name in columns if name not in numeric)]
         if {"wall", "case"} <= set(frame.columns):
             texts.append("wall")
         of_kind = of_kind.astype(dict.fromkeys(numeric, float))
@@ -133,7 +134,7 @@ def _dimensions(rows: pd.DataFrame, kind: str) -> list[str]:
     known = list(dimension_columns(kind) if kind else ()) or list(dimension_columns())
     if {"case", "domain"} <= set(rows.columns):  # a table of results
         known += dimensions_of(kind, rows.columns)
-    return [name for name in dict.fromkeys([*known, DIAMETER]) if name in rows]
+    return [name for name in dict.fromkeys([*known, POWER_LAW, DIAMETER]) if name in rows]
 
 
 def _groups(frame: pd.DataFrame, keys: list[Any]) -> Iterator[tuple[Any, pd.DataFrame]]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from corruflow.errors import InputError
 from corruflow.models.cell_law import PUBLISHED, scales_of_row
-from corruflow.models.dimensions import ROWS, SAME_ROWS, surface_columns
+from corruflow.models.dimensions import POWER_LAW, ROWS, SAME_ROWS, surface_columns
 from corruflow.models.laws import FRICTION, HEAT, forms
 from corruflow.models.laws.forms import Floats, level_numbers, levels
 from corruflow.postprocess.fits.entries import boundary, describe, rounded, tied
@@ -19,8 +19,10 @@ from corruflow.postprocess.fits.families import Family, families
 from corruflow.postprocess.fits.regression import Points, fit_form, held_out, needed_points, outlier
 from corruflow.postprocess.quantities import (
     IMPRECISE,
+    MIXING_LENGTH,
     OK,
     RATIO,
+    TRACER_SHARE,
     UNCERTAINTIES,
     UNSOUND,
     sound,
@@ -35,12 +37,13 @@ _FLOOR = 0.01
 """Joins each point's uncertainty: no form follows the data more closely than this."""
 _VAGUE, _VAGUER = 0.25, 5
 """A lone error bar above the first, and so many times any other, says nothing beside them."""
-_RATIO = RATIO.column
+_RATIO, _MIXING = RATIO.column, MIXING_LENGTH.column
 _OF_FLOW = [*FRICTION, _RATIO]
 _JUDGED = [*FRICTION, *HEAT, _RATIO]
 _SHAPES = {
     "general": forms.general_law,
     "cell": forms.cell_law,
+    "mixing": forms.mixing_law,
     "power": forms.power_law,
     "two-term": forms.two_term_law,
 }
@@ -73,6 +76,8 @@ def fit_results(frame: pd.DataFrame, *, friction: str | None = None) -> dict[str
         for subject in _subjects(family, friction)
         for entry in _entries(subject, crowded=crowded)
     ]
+    if _MIXING in usable:
+        entries += [_attempt(subject, "mixing") for subject in _mixing_subjects(usable)]
     if not entries:
         lack = (
             "a value to fit" if len(usable) else "the status ok, or a value that is only imprecise"
@@ -176,13 +181,29 @@ def _subjects(family: Family, friction: str | None) -> Iterator[_Subject]:
             yield _Subject(family, quantity, rows.sort_values(key))
 
 
+def _mixing_subjects(table: pd.DataFrame) -> Iterator[_Subject]:
+    """The mixing lengths of each family and tracer, where a study sweeps anything."""
+    rows = table[table[_MIXING].notna()].drop_duplicates("case")
+    for family in families(rows.drop(columns="wall", errors="ignore")):
+        for tracer, own in family.rows.groupby("tracer"):
+            dimensions, share = [*family.dimensions, "schmidt"], TRACER_SHARE.column
+            # Where no study sets the share, it only follows the geometry.
+            if share in own and own.groupby(dimensions)[share].agg(levels).max() > 1:
+                dimensions.append(share)
+            named = str(tracer) if family.rows["tracer"].nunique() > 1 else ""
+            mixed = Family(family.label, own, dimensions, family.shared | {"tracer": tracer})
+            if len(own) > 1:
+                yield _Subject(mixed, _MIXING, sound(own, _MIXING), named)
+
+
 def _entries(subject: _Subject, *, crowded: bool) -> Iterator[Entry]:
     family, rows = subject.family, subject.rows
     geometries = family.geometries(rows)
     count = geometries.nunique()
     if count > 1 or subject.quantity == _RATIO:
         yield _attempt(subject, "general")
-    if subject.quantity in FRICTION and family.has_crossed_furrows:
+    is_newtonian = POWER_LAW not in family.dimensions or (rows[POWER_LAW] == 1).all()
+    if subject.quantity in FRICTION and family.has_crossed_furrows and is_newtonian:
         yield _attempt(subject, "cell")
     if subject.quantity == _RATIO:
         return
@@ -203,7 +224,12 @@ def _entries(subject: _Subject, *, crowded: bool) -> Iterator[Entry]:
 
 def _heading(subject: _Subject, form: str) -> Entry:
     quantity = "friction_cell" if form == "cell" else subject.quantity
-    words = (quantity, form if form != "cell" else "", subject.family.label, subject.label)
+    words = (
+        quantity,
+        "" if form in ("cell", "mixing") else form,
+        subject.family.label,
+        subject.label,
+    )
     return {"name": " ".join(filter(None, words)), "quantity": quantity, "form": form}
 
 
@@ -228,8 +254,8 @@ def _without_vague_point(subject: _Subject) -> _Subject:
 
 
 def _law(subject: _Subject, form: str) -> Entry:
-    chosen = {"general": _across_geometries, "cell": _in_cell_variables}.get(form, _one_geometry)
-    points, left_out, groups = chosen(subject)
+    chosen = {"general": _across_geometries, "cell": _in_cell_variables, "mixing": _all_swept}
+    points, left_out, groups = chosen.get(form, _one_geometry)(subject)
     shape, family, rows = (
         partial(forms.holding_prandtl, _SHAPES[form]),
         subject.family,
@@ -272,6 +298,8 @@ def _law(subject: _Subject, form: str) -> Entry:
 
 def _valid(subject: _Subject, points: Points, used: set[str]) -> dict[str, list[float]]:
     family, rows = subject.family, subject.rows
+    if subject.quantity == _MIXING:  # a length is not the same for similar plates
+        return {name: rounded([values.min(), values.max()]) for name, values in points.x.items()}
     ratios = family.ratios(rows)
     swept = [name for name in family.swept(rows) if not (ratios and name.endswith("_m"))]
     ranges = {**points.x, **ratios} | {name: subject.column(name) for name in swept}
@@ -309,6 +337,13 @@ def _across_geometries(subject: _Subject) -> tuple[Points, str, NDArray[Any]]:
     if "angle_deg" in variables and levels(variables["angle_deg"]) > 2:
         return points, "angle_deg", level_numbers(variables["angle_deg"])
     return points, "geometry", shapes
+
+
+def _all_swept(subject: _Subject) -> tuple[Points, str, NDArray[Any]]:
+    if (count := len(subject.rows)) < 2:
+        raise _NoFit(f"it needs 2 cases whose mixing length is sound, and has {count}")
+    swept = {name: subject.column(name) for name in subject.family.swept(subject.rows)}
+    return subject.points(subject.flow | swept), "case", np.arange(count)
 
 
 def _in_cell_variables(subject: _Subject) -> tuple[Points, str, NDArray[Any]]:

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from corruflow.console import counted
 from corruflow.models.laws import FRICTION
 from corruflow.models.laws.fitted import Law
-from corruflow.postprocess.quantities import sound
+from corruflow.postprocess.quantities import MIXING_LENGTH, sound
 from corruflow.postprocess.report import formatting
 from corruflow.postprocess.report.blocks import Chapter, Table
 from corruflow.postprocess.report.equations import equations
@@ -21,7 +21,12 @@ from corruflow.postprocess.report.results import Group, Results, holding
 
 MOST_CARDS = 4
 _MOST_LEADING, _MOST_REASONS, _MOST_LISTED = 24, 6, 200
-_LEFT_OUT = {"angle_deg": "angles", "reynolds": "Reynolds numbers", "geometry": "geometries"}
+_LEFT_OUT = {
+    "case": "cases",
+    "angle_deg": "angles",
+    "reynolds": "Reynolds numbers",
+    "geometry": "geometries",
+}
 _ERRORS = ("Mean error", "Largest", "Held out")
 
 
@@ -94,11 +99,11 @@ class Card:
 
 
 def cards(results: Results, laws: Laws) -> list[Card]:
-    """Each surface's friction comes before any surface's heat transfer."""
+    """Any mixing comes first, and each surface's friction before any surface's heat transfer."""
     found = []
-    for place in range(3):
+    for place in range(4):
         for group in results.groups:
-            for law in laws.leading(group, (*group.factors, RATIO)[place]):
+            for law in laws.leading(group, (MIXING_LENGTH.column, *group.factors, RATIO)[place]):
                 fixed = law.applies_to["fixed"]
                 subject = [group.qualifier, formatting.described(fixed, group.swept)]
                 title = ", ".join(filter(None, [formatting.NAMES[law.quantity], *subject]))
@@ -143,6 +148,8 @@ def missing_laws(results: Results, laws: Laws) -> list[str]:
         if quantity is None:
             return [f"No law could be fitted: {entry['reason']}."]
         has_law = any(other["quantity"] == quantity for other in laws.entries)
+        if entry["form"] == "mixing":
+            reasons.append(f"No law of the mixing length: {entry['reason']}.")
         shown = any(quantity in (*group.factors, RATIO) for group in results.groups)
         if shown and entry["form"] in ("general", "general" if has_law else "power"):
             scope = " across geometries" if entry["form"] == "general" and quantity != RATIO else ""

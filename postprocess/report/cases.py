@@ -127,7 +127,7 @@ def _cell(row: Row, name: str) -> str:
     value = row[name]
     if not formatting.given(value):
         return ""
-    if name in UNCERTAINTIES:
+    if name in UNCERTAINTIES and name not in _FURTHER:
         return with_uncertainty(row, name)
     if isinstance(value, str):
         is_estimate = name == "model" and row["estimate"]

@@ -73,7 +73,7 @@ def _charts(results: Results, chosen: list[Series], *, several: bool) -> Iterato
         for chart, rows, quantity in ((friction, flows, _FANNING), (heat, heated, _COLBURN)):
             _join(chart, rows["reynolds"], rows[quantity], key)
             add_cases(chart, group, rows, quantity, key=key)
-        if series.surface is None:
+        if series.surface is None or not series.is_newtonian:
             continue
         factors = goodness(series.surface, heated)
         errors = (heated["friction_uncertainty"] ** 2 + heated["nusselt_uncertainty"] ** 2) ** 0.5

@@ -78,7 +78,7 @@ def _applying(
     series: Series, quantity: str, prandtl: float | None
 ) -> Iterator[tuple[SurfaceLaw, Point, tuple[float, float]]]:
     """The laws that cover the series, each with the series as a point and with its range of Re."""
-    if (surface := series.surface) is None:
+    if (surface := series.surface) is None or not series.is_newtonian:
         return
     width = edge_width(series.first)
     point = Point(

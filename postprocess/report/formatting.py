@@ -15,6 +15,7 @@ NAMES = {
     "nusselt": "Nusselt number",
     "colburn_j": "Colburn factor",
     RATIO: "mass-transfer ratio",
+    "mixing_length_m": "mixing length",
 }
 SYMBOLS = {
     "friction_darcy": "f",
@@ -23,6 +24,7 @@ SYMBOLS = {
     "nusselt": "Nu",
     "colburn_j": "j",
     RATIO: "τ",
+    "mixing_length_m": "L",
     "reynolds": "Re",
     "reynolds_cell": "Re_c",
     "prandtl": "Pr",

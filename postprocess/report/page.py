@@ -19,6 +19,7 @@ from corruflow.postprocess.report.curves import curves
 from corruflow.postprocess.report.gallery import Gallery
 from corruflow.postprocess.report.laws import Laws
 from corruflow.postprocess.report.measurements import Measurements
+from corruflow.postprocess.report.mixing import mixing
 from corruflow.postprocess.report.profiles import along_the_flow, convergence
 from corruflow.postprocess.report.regimes import regimes
 from corruflow.postprocess.report.results import Results, holding
@@ -51,7 +52,9 @@ def write_report(
 
 def _render(results: Results, laws: Laws, title: str | None, sections: list[Chapter]) -> str:
     sections = [Chapter(s.title, s.introduction, list(filter(_filled, s.blocks))) for s in sections]
-    charted = any(isinstance(block, Chart) for section in sections for block in section.blocks)
+    opening = list(filter(_filled, mixing(results)))
+    blocks = [*opening, *(block for section in sections for block in section.blocks)]
+    charted = any(isinstance(block, Chart) for block in blocks)
     ok = holding(results.rows[results.rows["status"] == "ok"], "friction_darcy")
     kinds, leading = results.rows["kind"].unique(), cards(results, laws)
     untitled = (
@@ -79,6 +82,7 @@ def _render(results: Results, laws: Laws, title: str | None, sections: list[Chap
         estimated=bool((results.rows["estimate"] != "").any()),
         missing=missing_laws(results, laws),
         failures=cases.causes_of_failure(results),
+        opening=opening,
         cards=leading if len(leading) <= MOST_CARDS else [],
         overview=overview(leading) if len(leading) > MOST_CARDS else None,
         sections=[section for section in sections if section.blocks],

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from corruflow.postprocess.mixing import MIXED
 from corruflow.postprocess.report import formatting
 from corruflow.postprocess.report.blocks import (
     BALANCED,
@@ -23,19 +22,11 @@ from corruflow.postprocess.report.results import Results, spread
 
 _MOST_LINES, _MOST_MAPS, _MOST_SERIES = 8, 6, 24
 _MOST_SAMPLES = 1000
-_DISTANCE = axis("Distance from the inlet (mm)")
+DISTANCE = axis("Distance from the inlet (mm)")
 
 
 def along_the_flow(results: Results) -> Chapter:
-    friction = Chart("Local friction", _DISTANCE, axis("Darcy f of one period", log=True))
-    mixing = Chart(
-        "Mixing index",
-        _DISTANCE,
-        axis("Mixing index", range=[0, 1.02]),
-        f"0 is two pure streams and 1 a uniform mixture; the mixing length ends at {MIXED}. "
-        "It includes numerical diffusion, whose share is in the table of cases.",
-    )
-    mixing.level(MIXED)
+    friction = Chart("Local friction", DISTANCE, axis("Darcy f of one period", log=True))
     residence = Chart(
         "Residence-time distribution",
         axis("Time over the mean residence time"),
@@ -44,18 +35,17 @@ def along_the_flow(results: Results) -> Chapter:
     )
     crossed = Chart(
         "Flow that has crossed the centre line",
-        _DISTANCE,
+        DISTANCE,
         axis("Share of the half that must cross"),
         "Distances are from the centre of the inlet port. The dotted line is at 90 %.",
     )
     crossed.level(0.9)
     charts = [
         *_ratio_maps(results),
-        _lines(friction, results, "local_friction", "x_m", "friction_darcy"),
-        _lines(mixing, results, "mixing", "distance_m", "mixing_index"),
-        _lines(residence, results, "residence_time", "time_over_mean", "density"),
+        sampled_lines(friction, results, "local_friction", "x_m", "friction_darcy"),
+        sampled_lines(residence, results, "residence_time", "time_over_mean", "density"),
         *_width_profiles(results),
-        _lines(crossed, results, "crossed", "distance_m", "share"),
+        sampled_lines(crossed, results, "crossed", "distance_m", "share"),
     ]
     return Chapter(
         "Along and across", "From the finest grid of each case, not extrapolated.", charts
@@ -91,13 +81,13 @@ def convergence(results: Results) -> Chapter:
             line={"color": colour, "width": 1.2},
             marker={"size": 5},
         )
-    charts = [grids, _lines(history, results, "history", "passes", "friction_darcy")]
+    charts = [grids, sampled_lines(history, results, "history", "passes", "friction_darcy")]
     return Chapter(
         "Convergence", "How the numbers settled. In a large study, a sample of the cases.", charts
     )
 
 
-def _lines(chart: Chart, results: Results, detail: str, x: str, y: str) -> Chart:
+def sampled_lines(chart: Chart, results: Results, detail: str, x: str, y: str) -> Chart:
     for colour, (label, _, found) in zip(cycle(COLOURS), results.samples(detail, _MOST_LINES)):
         along, values = (np.array(spread(found[name], _MOST_SAMPLES), float) for name in (x, y))
         line = {"color": colour, "width": 1.8}

@@ -115,7 +115,7 @@ def _collapse(group: Group, entries: list[Entry], suffix: str) -> Chart:
     constants = entries[0]["coefficients"] if entries else None
     for colour, series in zip(COLOURS, group.series, strict=False):
         rows, surface = thinned(holding(series.rows, "friction_darcy"), 200), series.surface
-        if rows.empty or surface is None or not surface.has_crossed_furrows:
+        if rows.empty or not (surface and surface.has_crossed_furrows and series.is_newtonian):
             continue
         try:
             width = cell_law.edge_width(series.first)

@@ -13,10 +13,10 @@ from corruflow.errors import InputError
 from corruflow.files import read_json
 from corruflow.geometry.registry import surface_from
 from corruflow.geometry.surface import Surface
-from corruflow.models.dimensions import ROWS, rows_of_bands
+from corruflow.models.dimensions import POWER_LAW, ROWS, rows_of_bands
 from corruflow.models.laws import HEAT
 from corruflow.postprocess.details import Details, read_details
-from corruflow.postprocess.quantities import UNCERTAINTIES, count_cases
+from corruflow.postprocess.quantities import SETTINGS, UNCERTAINTIES, count_cases
 from corruflow.postprocess.report.formatting import RATIO, described, kind_of
 from corruflow.postprocess.table import (
     DIAMETER,
@@ -84,6 +84,11 @@ class Series:
         words = described(self.first, self.group.swept), self.first["estimate"]
         return ", ".join(filter(None, words)) or self.group.label
 
+    @property
+    def is_newtonian(self) -> bool:
+        """Known laws are only for such a fluid."""
+        return bool(self.first.get(POWER_LAW, 1) == 1)
+
     @cached_property
     def surface(self) -> Surface | None:
         return self.group.results.surface(self.first)
@@ -102,7 +107,8 @@ class Group:
     @cached_property
     def dimensions(self) -> list[str]:
         names = list(self.rows.columns)
-        known = [*dimensions_of(self.kind, self.results.columns), "wall"]
+        known = [*dimensions_of(self.kind, self.results.columns), "wall", POWER_LAW]
+        known += [SETTINGS] if SETTINGS in self.results.columns else []
         if ROWS in names and 0 < self.rows[ROWS].nunique() < self.rows["width_m"].nunique():
             known = [ROWS if name == "width_m" else name for name in known]
         return [n for n in known if n in names and n != DIAMETER and self.rows[n].notna().any()]

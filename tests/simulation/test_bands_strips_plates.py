@@ -64,6 +64,14 @@ def test_a_share_of_the_flow_carries_the_tracer(tmp_path):
     assert fields.cell_data["tracer"][0][x > 0.9 * x.max()].mean() == pytest.approx(0.25, abs=0.02)
 
 
+def test_a_mixing_length_far_beyond_the_outlet_is_unsound(tmp_path):
+    # The true length is 4.6 m, and the first 12 mm would foretell 1.8 m.
+    duct = PlainFin(plate_spacing=1.1e-3, pitch=1.1e-3, thickness=0.1e-3)
+    row = solved(tmp_path, Strip(length=12e-3, width=1.1e-3), duct, reynolds=2, schmidt=1e4)[0]
+    assert row["mixing_length_status"] == "unsound" and row["mixing_length_uncertainty"] > 1.5
+    assert row["tracer_share"] == pytest.approx(0.5)
+
+
 def test_a_strip_conserves_mass_and_tracer(strip):
     row, details, fields = strip
     assert row["mass_imbalance"] < 1e-3

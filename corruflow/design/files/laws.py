@@ -138,6 +138,11 @@ def read_law(
             )
     elif quantity not in law.quantities:
         raise InputError(f"{law.name!r} gives {law.quantity}; {where}give a law of {quantity}")
+    elif not law.covers_newtonian:
+        raise InputError(
+            f"{law.name!r} is a law for a power-law fluid, and only Newtonian fluids can be rated; "
+            "add 1 to the study's flow.power_law_index"
+        )
     elif not law.is_for(surface):
         if isinstance(law, AtlasLaw):
             raise InputError(f"the atlas is of chevron plates, not of {surface.kind} surfaces")

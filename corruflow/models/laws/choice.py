@@ -8,7 +8,7 @@ from corruflow.errors import InputError
 from corruflow.models.laws import FRICTION, HEAT
 from corruflow.models.laws.fitted import Law
 
-QUANTITIES = (*FRICTION, *HEAT, "mass_transfer_ratio", "friction_cell")
+QUANTITIES = (*FRICTION, *HEAT, "mass_transfer_ratio", "friction_cell", "mixing_length_m")
 
 
 def choose_law(

@@ -13,7 +13,13 @@ from numpy.typing import ArrayLike, NDArray
 from corruflow.errors import InputError, under
 from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.surface import Surface
-from corruflow.models.dimensions import ROWS, dimension_columns, ratio_parts, rows_per_pitch
+from corruflow.models.dimensions import (
+    POWER_LAW,
+    ROWS,
+    dimension_columns,
+    ratio_parts,
+    rows_per_pitch,
+)
 from corruflow.models.laws import FRICTION, HEAT, Point, SurfaceLaw, symbol_of, to_darcy_or_nusselt
 from corruflow.models.laws.formula import Formula
 from corruflow.models.laws.ranges import Caution, Limit, in_trial, record, warn
@@ -287,6 +293,11 @@ class Law(SurfaceLaw):
     def is_for(self, surface: Surface) -> bool:
         return self.applies_to.get("kind") in (None, surface.kind)
 
+    @property
+    def covers_newtonian(self) -> bool:
+        low, high = self.valid.get(POWER_LAW) or (self._fixed.get(POWER_LAW, 1),) * 2
+        return bool(low <= 1 <= high)
+
     def _as_known(self, surface: Surface) -> Surface:
         """A law of equal plates takes a mixed channel at its mean angle."""
         if not isinstance(surface, Chevron) or not surface.drifts or self.knows_mixed:
@@ -298,6 +309,8 @@ class Law(SurfaceLaw):
         surface, prandtl = self._as_known(point.surface), point.prandtl
         given = surface.columns() | {"reynolds": point.reynolds}
         given["prandtl"] = prandtl if self.quantity in HEAT else None
+        if POWER_LAW in self.valid:
+            given[POWER_LAW] = 1.0
         if self.knows_mixed:
             given.setdefault("second_angle_deg", given["angle_deg"])
         if "hydraulic_diameter_m" in given:  # a study may have stated its own, for Re and f

@@ -8,7 +8,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.typing import NDArray
 
-from corruflow.models.dimensions import ROWS
+from corruflow.models.dimensions import POWER_LAW, ROWS
 from corruflow.models.laws.ties import LEAST_PRANDTL_SPAN, inseparable
 
 Floats = NDArray[np.float64]
@@ -166,6 +166,15 @@ def general_law(x: Variables, y: Floats, quantity: str) -> Form:
     return form
 
 
+def mixing_law(x: Variables, y: Floats, quantity: str) -> Form:
+    """A product of powers of Re, Sc and the dimensions, bent where the points show it."""
+    axes = _axes(x, endless=False)
+    form = _response_surface(x, y, quantity, axes)
+    definitions = (f"{axis.symbol} = {axis.definition}" for axis in [*axes, _flow_axis(x)])
+    form.text += f" where {'; '.join(definitions)}"
+    return form
+
+
 def _side_cut(form: Form, x: Variables, quantity: str) -> str:
     """A band over its neighbours of whole rows.
 
@@ -190,14 +199,18 @@ def _side_cut(form: Form, x: Variables, quantity: str) -> str:
     return f"({between}) * between + ({past}) * past"
 
 
-def _axes(x: Variables) -> list[Axis]:
+def _axes(x: Variables, *, endless: bool = True) -> list[Axis]:
+    """`endless` says whether the quantity has a limit as the width grows."""
     axes, held = [], inseparable(x)
     for number, name in enumerate((n for n in x if n not in ("reynolds", "prandtl", ROWS)), 1):
         values, reach, count = x[name], 1.0, 1 if name in held else levels(x[name])
         if name == "angle_deg":
             # The cell is its own mirror image, so it depends on the angle through cos 2β.
             symbol, definition = "s", "-cos(radians(2 * angle_deg))"
-        elif name in WIDTHS:
+        elif name == POWER_LAW:
+            # The apparent viscosity is the shear rate to the power n.
+            symbol, definition = f"x{number}", f"2 * ({name} - {values.mean():.2g})"
+        elif name in WIDTHS and endless:
             # The sides' share of the flow goes as 1/W. With no higher power, it holds to any width.
             symbol, definition, count = "w", f"{_typical(values):.3g} / {name} - 1", min(count, 2)
         elif values.min() > 0:
