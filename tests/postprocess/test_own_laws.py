@@ -51,6 +51,7 @@ def test_a_general_law_takes_n():
         law(reynolds=5)
 
 
+@pytest.mark.filterwarnings("ignore:.*martin")
 def test_a_rating_refuses_a_law_that_knows_no_newtonian_fluid():
     def rated(indices):
         fits, stream = fit_results(thinning(indices)), {"fluid": "water", "flow": "2 g/s"}
