@@ -7,6 +7,7 @@ then a weighted mean of inlet temperatures, so none overshoots, however long the
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,6 +64,20 @@ class Network:
         counter = 1 / (1 / exprel(hot - cold) + hot)
         return np.asarray(conductances * np.where(self.parallel, exprel(-hot - cold), counter))
 
+    @cached_property
+    def _pattern(self) -> tuple[Any, ...]:
+        """What `corrections` needs that depends only on the network."""
+        size, hot, cold = self.size, self.links["hot"], self.links["cold"]
+        own, other = np.concatenate([hot, cold]), np.concatenate([cold, hot])
+        rows = np.concatenate([np.arange(size), own])
+        columns = np.concatenate([self.upstream, self.upstream[other]])
+        inner, outer = np.flatnonzero(columns < size), np.flatnonzero(columns >= size)
+        band = int(abs(rows - columns)[inner].max())
+        places = (columns * 3 * band + 2 * band + rows)[inner]  # as LAPACK stores a band
+        fed = ((columns - size) * size + rows)[outer]
+        turns = np.concatenate([headers[1:-1] for headers in self.headers.values()]) - size
+        return own, other, band, inner, places, outer, fed, turns
+
     def corrections(
         self, residuals: Floats, transfer: Floats, flows: Floats, heat_capacities: Floats
     ) -> Floats:
@@ -71,24 +86,17 @@ class Network:
         It is Newton's step with the links' `transfer` held, so it is exact for constant properties.
         """
         size, count = self.size, len(residuals) - self.size
-        own = np.concatenate([self.links["hot"], self.links["cold"]])
-        other = np.concatenate([self.links["cold"], self.links["hot"]])
+        own, other, band, inner, places, outer, fed, turns = self._pattern
         per_flow = np.concatenate([transfer, transfer]) / flows[own]
-        rows = np.concatenate([np.arange(size), own])
-        columns = np.concatenate([self.upstream, self.upstream[other]])
         kept = 1 - np.bincount(own, per_flow) / heat_capacities
         weights = np.concatenate([kept, per_flow / heat_capacities[other]])
-        # The cells alone make a banded matrix, which is stored as LAPACK takes it.
-        inner = columns < size
-        band = int(abs(rows - columns)[inner].max())
-        places = (columns * 3 * band + 2 * band + rows)[inner]
+        # The cells alone make a banded matrix. Solve for their response to each header that lies
+        # between two passes; the inlets do not change.
         matrix = np.bincount(places, -weights[inner], (3 * band + 1) * size).reshape(size, -1).T
         matrix[2 * band] += 1
-        # Solve for their response to each header between two passes. The inlets do not change.
-        turns = np.concatenate([headers[1:-1] for headers in self.headers.values()]) - size
-        fed = np.bincount((rows * count + columns - size)[~inner], weights[~inner], size * count)
-        sources = np.column_stack([fed.reshape(size, count)[:, turns], residuals[:size]])
-        response = dgbsv(band, band, matrix, sources, overwrite_ab=True)[2]
+        feeds = np.bincount(fed, weights[outer], count * size).reshape(count, size)
+        sources = np.vstack([feeds[turns], residuals[:size]]).T
+        response = dgbsv(band, band, matrix, sources, overwrite_ab=True, overwrite_b=True)[2]
         mixed, coupling = np.zeros((count, len(turns) + 1)), np.eye(count)
         for side, cells in self.cells.items():
             last = cells[..., -1]

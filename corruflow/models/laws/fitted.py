@@ -442,6 +442,8 @@ def _of_flow(law: Law, surface: Surface, width: float | None) -> Callable[[float
 def _checked(name: str, value: Any, *, text: bool) -> Any:
     if isinstance(value, str) and (text or dimension_columns().get(name, "") is None):
         return value
+    if isinstance(value, float) and not text and 0 < value <= 90:  # sound for any variable
+        return np.float64(value)
     with under(name):
         value = magnitude(value, {"m": "m", "deg": "deg"}.get(name.rpartition("_")[2], ""))
     try:
