@@ -37,7 +37,7 @@ plugins:
               - "!^_"
               - "^__call__$"
               # Members of public classes that only corruflow's own modules use.
-              - "!^(stated|substance|is_liquid|boiling|freezing|released|from_keys|stand_ins|covers_newtonian|limits)$"
+              - "!^(stated|substance|is_liquid|boiling|freezing|released|from_keys|stand_ins|covers_newtonian|scatter|remarks|entry|estimate|knows_mixed|is_computed|limits)$"
             members_order: source
             merge_init_into_class: true
             separate_signature: true

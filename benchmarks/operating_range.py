@@ -36,6 +36,7 @@ from benchmarks.common import (
 from corruflow.geometry.chevron import Chevron
 from corruflow.inputs.study import load_study
 from corruflow.models.cell_law import published_darcy
+from corruflow.postprocess.details import read_details
 from corruflow.simulation import cost
 from corruflow.simulation.case import Case
 from corruflow.simulation.solve import rows_of
@@ -154,6 +155,26 @@ def speed(out):
     yield "The time to reach one stated error", rows
 
 
+def levels(out):
+    """Each grid's own f and Nu, averaged for equally long."""
+    rows = []
+    for reynolds in (4000, 16_000):
+        content = study(chevron(55, 2.2, 6, 3), reynolds, [0.7, 5], tolerance="1 %")
+        content["flow"]["max_passes"] = 16
+        run(content, folder := out / f"levels-{reynolds}")
+        grids = read_details(load_study(content).cases[0].folder(folder))["grids"]
+        rows += [
+            {
+                "Re": reynolds,
+                "Level": grid["level"],
+                "f": with_error(f := grid["friction_darcy"], grid["friction_noise"] / f),
+                **{f"Nu at Pr {at}": f"{value:.0f}" for at, value in grid["nusselt"].items()},
+            }
+            for grid in grids
+        ]
+    yield "The EXEL7 cell on each grid; the ± is the noise of 16 passes", rows
+
+
 def limit(out):
     content, folder = study(chevron(55, 2.2, 6, 3), 4000), out / "cell-4000"
     row, (case,) = run(content, folder).iloc[0], load_study(content).cases
@@ -264,7 +285,9 @@ def estimates(out):
 
 
 if __name__ == "__main__":
-    given = command_line(__doc__, (cells, speed, limit, coverage, duct, widths, angles, estimates))
+    given = command_line(
+        __doc__, (cells, speed, levels, limit, coverage, duct, widths, angles, estimates)
+    )
     given.out.mkdir(parents=True, exist_ok=True)
     for part in given.parts:
         for title, rows in part(given.out):

@@ -16,6 +16,7 @@ from corruflow.errors import InputError
 from corruflow.geometry.surface import Surface
 from corruflow.inputs.measurements import read_measurements
 from corruflow.inputs.tables.sources import name_of
+from corruflow.models.dimensions import POWER_LAW
 from corruflow.models.evidence.calibrated import Measurement
 from corruflow.models.exchangers.plate_fin_core import Layers
 from corruflow.models.laws import Point
@@ -68,6 +69,8 @@ def _check(table: Any, surfaces: list[Surface]) -> None:
     first = surfaces[0]
     if table[["nusselt", "colburn_j"]].notna().any(axis=None) and table["prandtl"].isna().all():
         raise InputError("gives Nu or j, but no Prandtl number; add a column prandtl")
+    if POWER_LAW in table and (table[POWER_LAW].dropna() != 1).any():
+        raise InputError("has rows of a power-law fluid; keep those whose power_law_index is 1")
     if "kind" in table and (other := set(table["kind"].dropna()) - {first.kind}):
         raise InputError(f"is of {min(other)} surfaces, not of {first.kind} ones")
     if (
