@@ -32,5 +32,5 @@ lint:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
-	$(BIN)/snakefmt --check --line-length 100 Snakefile workflows
+	$(BIN)/snakefmt --check --line-length 100 Snakefile workflows studies/project
 	SLURM_CONF=/dev/null $(BIN)/snakemake --lint --configfile studies/demo.yaml --directory build/lint

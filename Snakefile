@@ -8,5 +8,5 @@ include: "workflows/rules/study.smk"
 rule study:
     default_target: True
     input:
-        this_run.targets,
+        rules.all.input,
     localrule: True

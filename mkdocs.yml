@@ -54,6 +54,7 @@ nav:
       - study-file.md
       - running.md
       - clusters.md
+      - snakemake.md
       - results.md
       - report.md
       - domains.md

@@ -1,6 +1,7 @@
 """What the workflow costs: planning, submissions, disk, and a sweep's time beside its solver's.
 
-Name parts to run only those: planning, submissions, disk, sweep. Nothing is submitted anywhere.
+Name parts to run only those: planning, submissions, disk, sweep, earlier_plan, earlier_case. The
+last two compare CPU seconds with an earlier commit's. Nothing is submitted anywhere.
 """
 
 import json
@@ -9,16 +10,19 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from benchmarks.common import CHECKOUT, CORRUFLOW
+from benchmarks.common import CHECKOUT, CORRUFLOW, release
 from corruflow.inputs.study import load_study
 from corruflow.workflows.plan import Plan
 from corruflow.workflows.site import Site
 
 CORES = min(2, len(os.sched_getaffinity(0)))
+EARLIER, MOST_RATIO = "9b1f584", 1.1
 
 
 def study(folder: Path, angles: int, reynolds: int, **more: object) -> Path:
@@ -34,11 +38,13 @@ def study(folder: Path, angles: int, reynolds: int, **more: object) -> Path:
     return path
 
 
-def measured(*command: object, expect: str = "The report is") -> tuple[float, float, float]:
+def measured(
+    *command: object, expect: str = "The report is", env=os.environ
+) -> tuple[float, float, float]:
     """Wall seconds, CPU seconds and peak megabytes of a whole process, imports included."""
     started = time.monotonic()
     with tempfile.TemporaryFile("w+") as said:
-        environment = os.environ | {"SLURM_CONF": os.devnull}
+        environment = env | {"SLURM_CONF": os.devnull}
         words = [str(word) for word in command]
         process = subprocess.Popen(words, cwd=CHECKOUT, env=environment, stdout=said, stderr=said)
         _, status, usage = os.wait4(process.pid, 0)
@@ -75,7 +81,7 @@ def submissions(folder: Path) -> bool:
     for angles, reynolds in ((25, 20), (500, 1), (5000, 20)):
         cases = load_study(study(folder, angles, reynolds)).cases
         started = time.process_time()
-        schedule = Plan(cases, Site(cluster=True), ranks=None, up_to_date=False).schedule
+        schedule = Plan(cases, Site(cluster=True), ranks=None).schedule
         counts.append(len(schedule.mesh) + len(schedule.solve))
         print(
             f"  {len(cases):7,} cases of {angles:5,} geometries: {counts[-1]:3} jobs, "
@@ -113,8 +119,51 @@ def sweep(folder: Path) -> bool:
     return wall <= limit
 
 
+def earlier_plan(folder: Path) -> bool:
+    def seconds(environment: dict[str, str]) -> list[float]:
+        package = Path(environment["PYTHONPATH"], "corruflow")
+        options = ["--configfile", study(folder, 500, 20), "--directory", folder / "out"]
+        options += ["--snakefile", package / "workflows/rules/study.smk"]
+        command = [sys.executable, "-P", "-m", "snakemake", "-n", "--cores", CORES, *options]
+        return [measured(*command, expect="rule solve:", env=environment)[1]]
+
+    [then], [now] = least_in_turns(seconds, folder, turns=3)
+    return compared("Planning 10,000 cases", then, now)
+
+
+def earlier_case(folder: Path) -> bool:
+    """What 40 more cases of a tiny duct add. The solver's share is small, and the same in both."""
+    duct = {"kind": "plain-fin", "plate_spacing": "2 mm", "pitch": "2 mm", "thickness": "0.1 mm"}
+
+    def seconds(environment: dict[str, str]) -> Iterator[float]:
+        for cases in (2, 42):
+            path = study(folder, 1, cases, surface=duct, mesh={"resolution": "coarse"})
+            options = ["--out", tempfile.mkdtemp(dir=folder), "--cores", CORES]
+            yield measured(*CORRUFLOW, "run", path, *options, env=environment)[1]
+
+    then, now = ((many - few) / 40 for few, many in least_in_turns(seconds, folder, turns=2))
+    return compared("One more case", then, now)
+
+
+def least_in_turns(seconds, folder: Path, turns: int) -> list[list[float]]:
+    """The least of each figure, for the earlier commit and the checkout's last one.
+
+    Both are installed, since a checkout may lack the bytecode that pip compiles.
+    """
+    last = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=CHECKOUT, text=True).strip()
+    versions = [release(commit, folder) for commit in (EARLIER, last)]
+    figures = [[list(seconds(version)) for version in versions] for _ in range(turns)]
+    return np.min(figures, axis=0).tolist()
+
+
+def compared(label: str, then: float, now: float) -> bool:
+    print(f"{label}: {now:.2f} s of CPU, and {then:.2f} s at {EARLIER}; ratio {now / then:.2f}")
+    return now <= MOST_RATIO * then
+
+
 def main() -> int:
-    parts = {part.__name__: part for part in (planning, submissions, disk, sweep)}
+    known = (planning, submissions, disk, sweep, earlier_plan, earlier_case)
+    parts = {part.__name__: part for part in known}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     missed = []

@@ -12,6 +12,7 @@ from .models.laws.published import published_laws as published_laws
 from .sizing import size as size
 from .workflows.doctor import doctor as doctor
 from .workflows.launch import run as run
+from .workflows.launch import snakefile as snakefile
 from .workflows.measuring import measure as measure
 from .workflows.mesh_export import mesh as mesh
 from .workflows.states import status as status

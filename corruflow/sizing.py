@@ -47,7 +47,7 @@ def size(exchanger: Source, *, verify: str | Path | None = None) -> Result:
 def _verified(request: DesignRequest, out: Path) -> Result:
     from corruflow.design import verify
     from corruflow.workflows.launch import run
-    from corruflow.workflows.output import check_folder, claimed
+    from corruflow.workflows.ownership import check_folder, claimed
 
     verify.check_verifiable(request)
     study = out / _STUDY

@@ -21,6 +21,7 @@ python:
   corruflow:reduce: (rig, table)
   corruflow:run: (study, *, out, cores=..., profile=..., dry_run=..., retry_failed=...)
   corruflow:size: (exchanger, *, verify=...)
+  corruflow:snakefile: ()
   corruflow:status: (out)
   corruflow.design.result:Result.as_text: (self, *, units=...)
   corruflow.design.result:Result.intervals: ''

@@ -9,48 +9,42 @@ import traceback
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from corruflow.errors import CorruflowError
 from corruflow.files import read_json
 from corruflow.simulation.case import Case
-from corruflow.simulation.solve import prepare_meshes, solve_case
+from corruflow.simulation.solve import prepare_meshes, rows_of, solve_case
 from corruflow.solver.installation import find_openfoam
 from corruflow.solver.process import signal_when_orphaned
 from corruflow.workflows import outcomes, slurm, software
-from corruflow.workflows.output import WORK
+from corruflow.workflows.output import MESHED, SOLVED, WORK
 
 Item = TypeVar("Item")
+die_with_parent = partial(signal_when_orphaned, signal.SIGKILL)
 
 
-def die_with_parent() -> None:
-    signal_when_orphaned(signal.SIGKILL)
-
-
-def mesh(out: Path, bundle: str) -> int:
+def mesh(out: Path, orders: dict[str, Any]) -> int:
     """Mesh a bundle's geometries, and return 0 even if some fail.
 
     A case whose mesh is missing meshes again, and reports the cause itself.
     """
     with suppress(CorruflowError):
         software.record(out, software.examine((), prove=False))
-        tasks = read_json(out / WORK / f"{bundle}.json")["tasks"]
-        geometries = [[Case.from_json(case) for case in task] for task in tasks]
-        for users, cause in _failures_in_child(
-            lambda users: prepare_meshes(users, out), geometries
-        ):
+        geometries = [list(map(Case.from_json, users)) for users in orders["geometries"]]
+        for users, cause in _failures_in_child(partial(prepare_meshes, out=out), geometries):
             print(f"{users[0].geometry_name}: {cause}", file=sys.stderr, flush=True)
     return 0
 
 
-def solve(out: Path, bundle: str, threads: str) -> int:
+def solve(out: Path, orders: dict[str, Any], bundle: str, threads: str) -> int:
     """Solve a bundle's cases. Fails if a crash or a kill stopped any, so that Snakemake retries."""
-    orders = read_json(path := out / WORK / f"{bundle}.json")
-    cases = [Case.from_json(case) for [case] in orders["tasks"]]
     log, keep = f"logs/solve-{bundle}.log", orders["keep"]
+    cases = [Case.from_json(case) for case in orders["cases"]]
     cases = [case for case in cases if not outcomes.is_finished(case, out, keep)]
     try:
         software.record(out, software.examine(orders["trials"], prove=bool(orders["trials"])))
@@ -62,11 +56,11 @@ def solve(out: Path, bundle: str, threads: str) -> int:
         find_openfoam().environment.update(slurm.allocation())
 
     def solve_one(case: Case) -> None:
-        if path.exists():  # else a later run has taken over the folder
+        if (out / WORK / f"{bundle}.json").exists():  # else a later run has taken over the folder
             outcomes.forget_stop(case, out)
             solve_case(case, out, ranks=orders["spread"] or int(threads), keep=keep)
             if keep != "all" and case.name in orders["alone"]:
-                outcomes.drop_meshes([case], out)
+                outcomes.drop_meshes({case: rows_of(case, out)}, out)
 
     status = 0
     for case, cause in _failures_in_child(solve_one, cases):
@@ -74,12 +68,6 @@ def solve(out: Path, bundle: str, threads: str) -> int:
         outcomes.record_stop(case, out, cause, log)
         status = 1
     return status
-
-
-_BUNDLED: dict[str, tuple[Callable[..., int], str]] = {
-    "mesh": (mesh, "meshed"),
-    "solve": (solve, "solved"),
-}
 
 
 def _failures_in_child(
@@ -129,17 +117,18 @@ def main(step: str, *arguments: str) -> int:
         return 1  # Snakemake was killed while Python started
     out = Path.cwd()
     try:
-        if step in _BUNDLED:
-            work, marker = _BUNDLED[step]
-            if status := work(out, *arguments):
-                return status
+        if step in ("mesh", "solve"):
+            # A bundle of an earlier run, which Snakemake may be told to repeat, has no orders.
+            if orders := read_json(out / WORK / f"{arguments[0]}.json"):
+                status = mesh(out, orders) if step == "mesh" else solve(out, orders, *arguments)
+                if status:
+                    return status
             # Only the job knows that this bundle is done, so it leaves the marker itself.
-            (out / WORK / f"{arguments[0]}.{marker}").touch()
-            return 0
-        if step in ("examine", "prove"):
+            (out / (MESHED if step == "mesh" else SOLVED).format(bundle=arguments[0])).touch()
+        elif step in ("examine", "prove"):
             print(json.dumps(software.examine(arguments, prove=step == "prove")))
         else:
-            import_module("corruflow.workflows.summary").STEPS[step](out)
+            getattr(import_module("corruflow.workflows.summary"), f"write_{step}")(out)
     except (CorruflowError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 1

@@ -6,10 +6,9 @@ import shutil
 import signal
 import subprocess
 import sys
-import threading
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,15 +20,35 @@ from corruflow.inputs.study import load_study
 from corruflow.inputs.study.values import as_path
 from corruflow.workflows import logs, progress
 from corruflow.workflows.jobs import die_with_parent
-from corruflow.workflows.output import SUMMARIES, WORK
-from corruflow.workflows.session import PLANNED, Session
+from corruflow.workflows.output import WORK
+from corruflow.workflows.session import OPENED, Session
 from corruflow.workflows.site import choose_site
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_RULES = Path(__file__).parent / "rules" / "study.smk"
 _SECONDS_TO_END = 10
+
+
+def snakefile() -> str:
+    """Give the path of corruflow's rules, for a `module` in your own Snakemake workflow.
+
+    The module's `config` is a study, or `{"study": path}`. Its `prefix` is the output folder.
+
+    Returns:
+        The absolute path of the Snakefile.
+
+    Examples:
+        ```text
+        module plates:
+            snakefile: corruflow.snakefile()
+            config: {"study": "plates.yaml"}
+            prefix: "out/plates"
+
+        use rule * from plates as plates_*
+        ```
+    """
+    return str(Path(__file__).absolute().parent / "rules" / "study.smk")
 
 
 def run(
@@ -81,15 +100,15 @@ def run(
         return _estimates(session)
     session.check_machine(on_slurm=session.site.options.get("executor") == "slurm")
     print(progress.cost_statement(session), file=forgiving(sys.stdout))
-    if not session.plan.schedule.up_to_date:
+    if session.stale:
         with _termination_as_interrupt(), session.opened():
             _run_snakemake(session)
-            if not session.is_summarised():
-                raise CorruflowError(_why_unfinished(out))
+    if session.stale:
+        raise CorruflowError(_why_unfinished(out, session.stale))
 
     from corruflow.workflows.summary import results_frame
 
-    return results_frame(loaded.cases, out)
+    return results_frame(loaded.cases, out, session.stock.finished)
 
 
 def _estimates(session: Session) -> "pd.DataFrame":
@@ -116,17 +135,16 @@ def _options(session: Session) -> dict[str, Any]:
         options |= site.options
     if site.cores or not session.pending:
         options["cores"] = site.cores or 1
-    return options | {"keep-going": True, "nolock": True, "drop-metadata": True, "nocolor": True}
+    return options | {"keep-going": True, "drop-metadata": True, "nocolor": True}
 
 
 def _run_snakemake(session: Session) -> None:
     out, profile, options = session.out, WORK / "config.yaml", _options(session)
-    for stale in ("incomplete", "metadata"):  # of a run that was killed
-        shutil.rmtree(out / ".snakemake" / stale, ignore_errors=True)
+    shutil.rmtree(out / ".snakemake/metadata", ignore_errors=True)  # this run would outdate it
     (out / profile).write_text(json.dumps(options))
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(_RULES)]
+    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", snakefile()]
     command += ["--profile", str(profile), "--workflow-profile", "none"]
-    environment = os.environ | {PLANNED: "1", "OPENBLAS_NUM_THREADS": "1"}
+    environment = os.environ | {OPENED: "1", "OPENBLAS_NUM_THREADS": "1"}
     environment["XDG_CACHE_HOME"] = str(out.resolve() / WORK / "cache")  # home may be read-only
     environment.pop("SNAKEMAKE_PROFILE", None)
     if "executor" not in options:
@@ -178,23 +196,20 @@ def _end(snakemake: "subprocess.Popen[bytes]") -> None:
 @contextmanager
 def _termination_as_interrupt() -> Iterator[None]:
     """Treat SIGTERM, from `kill` or a batch job's time limit, as Ctrl-C."""
-    if threading.current_thread() is not threading.main_thread():
+    with ExitStack() as stack:
+        with suppress(ValueError):  # not the main thread
+            before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            stack.callback(signal.signal, signal.SIGTERM, before)
         yield
-        return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
 
 
-def _why_unfinished(out: Path) -> str:
-    missing = [name for name in SUMMARIES if not (out / name).exists()] or SUMMARIES
+def _why_unfinished(out: Path, missing: list[str]) -> str:
     head = f"the workflow stopped before it wrote {', '.join(missing)}"
     tail = "The solved cases are kept, and the same command goes on from them."
     if shutil.disk_usage(out).free < 2**22:
         return f"{head}: the disk is full. {tail}"
-    candidates = [out / f"logs/{step}.log" for step in ("report", "fits", "results")]
-    log = next((p for p in candidates if p.exists() and p.stat().st_size), out / logs.SNAKEMAKE_LOG)
-    said = log.read_text(encoding="utf-8", errors="replace").splitlines()[-12:]
-    return "\n".join([f"{head}. End of {log}:", *said, tail])
+    for step in ("report", "fits", "results", "snakemake"):  # an empty log has been removed
+        if (log := out / f"logs/{step}.log").exists():
+            said = log.read_text(encoding="utf-8", errors="replace").splitlines()[-12:]
+            return "\n".join([f"{head}. End of {log}:", *said, tail])
+    return f"{head}. {tail}"

@@ -1,15 +1,19 @@
-"""Read from the logs why jobs died, and remove this machine's paths from them."""
+"""Clear away what Snakemake leaves in a folder, and remove this machine's paths from logs."""
 
 import re
 import shutil
 import sys
 from contextlib import suppress
-from itertools import pairwise
 from pathlib import Path
 
 from corruflow.files import write_text
+from corruflow.workflows.output import MARKER, WORK
+from corruflow.workflows.ownership import is_running
 
 SNAKEMAKE_LOG = "logs/snakemake.log"
+_OURS = re.compile(r"(mesh|solve)-[0-9a-f-]{8,}|slurm-[\d_]+|results|fits|report|snakemake")
+_LASTING = ("metadata", "conda", "singularity")
+"""Snakemake's record of its jobs, which its report needs, and the software that it deployed."""
 _ABSOLUTE = re.compile(r"""(?<![\w.)>*])/+(?:[^\s/'"]+/)+""")
 
 
@@ -28,39 +32,37 @@ def without_paths(text: str, out: Path) -> str:
     return _ABSOLUTE.sub(".../", text)
 
 
-def job_errors(log: str) -> dict[str, str]:
-    """The executor's error message for each job that died, by the name of its bundle.
-
-    >>> job_errors("Error in rule solve:\\n message: It is: 'TIMEOUT'. \\n log: logs/solve-a-1.log")
-    {'a-1': "It is: 'TIMEOUT'."}
-    """
-    errors, refusal = {}, ""
-    for before, block in pairwise(log.split("Error in rule ")):
-        # The executor gives sbatch's words once for an array, ahead of the errors of its jobs.
-        refusal = (re.findall("SLURM sbatch failed for array.*", before) or [refusal])[-1]
-        bundle = re.search(r"log: logs/(?:mesh|solve)-([\w-]+)\.log", block)
-        message = re.search(r"message: (.*)", block[: bundle.start()]) if bundle else None
-        if bundle and message and message[1].strip() != "None":
-            said = re.split("Detailed failure|For further error", message[1])[0]
-            errors[bundle[1]] = refusal if "failed array sbatch" in said else said.strip()
-    return errors
+def logs_in(out: Path) -> list[Path]:
+    """The logs of our rules. A project may keep its own beside them."""
+    return [path for path in out.glob("logs/*.log") if _OURS.fullmatch(path.stem)]
 
 
-def tidy(out: Path, *, keep_logs: bool) -> None:
-    """Remove Snakemake's own folder, and the logs that say nothing. Survives a full disk."""
-    logs = out / "logs"
-    for path in list(out.glob(".snakemake/slurm_logs/**/*.log")):
+def tidy(out: Path, *, keep_logs: bool, shared: bool) -> None:
+    """Remove a run's working files, and the logs that say nothing. Survives a full disk."""
+    for path in [] if shared else list(out.glob(".snakemake/slurm_logs/**/*.log")):
         with suppress(OSError):
-            path.replace(logs / f"slurm-{path.name}")
-    shutil.rmtree(out / ".snakemake", ignore_errors=True)
-    for path in list(logs.glob("*.log")):
-        try:
+            path.replace(out / "logs" / f"slurm-{path.name}")
+    _clear(out, shared=shared)
+    for path in logs_in(out):
+        with suppress(OSError):
             if keep_logs and (text := path.read_text(encoding="utf-8", errors="replace")):
                 write_text(path, without_paths(text, out))
                 continue
-        except OSError:
-            pass
         path.unlink(missing_ok=True)
-    for folder in (logs, out / "meshes"):
+    for name in ("logs", "meshes"):
         with suppress(OSError):
-            folder.rmdir()
+            (out / name).rmdir()
+
+
+def clear_unused(out: Path) -> None:
+    """Snakemake logs absolute paths even when it runs nothing."""
+    if (out / MARKER).exists() and not (is_running(out) or (out / WORK).exists()):
+        _clear(out, shared=False)
+
+
+def _clear(out: Path, *, shared: bool) -> None:
+    for path in [out / WORK] if shared else list(out.glob(".snakemake/*")):
+        if path.name not in _LASTING or not any(path.glob("*")):
+            shutil.rmtree(path, ignore_errors=True)
+    with suppress(OSError):
+        (out / WORK.parent).rmdir()

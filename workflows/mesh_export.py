@@ -12,7 +12,7 @@ from corruflow.inputs.study import load_study
 from corruflow.inputs.study.values import as_path
 from corruflow.simulation import cost
 from corruflow.simulation.case import Case
-from corruflow.workflows.output import is_marked, writing_to
+from corruflow.workflows.ownership import is_marked, writing_to
 
 _MARKER = ".corruflow-meshes"
 _README = """\

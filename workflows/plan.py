@@ -1,11 +1,10 @@
 """Share a study's unsolved cases among jobs, and say what each job needs."""
 
+import hashlib
 import math
-import uuid
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
 from typing import Any
 
 from corruflow.simulation import cost
@@ -24,25 +23,22 @@ _SPARE_MEMORY, _SNAKEMAKE_MB, _RANK_MB = 1.5, 400, 150
 
 
 @dataclass(frozen=True)
-class Task:
-    """Solving one case, or meshing for the cases of one geometry."""
+class Job:
+    """What a bundle of tasks needs. They run one after another."""
 
-    cases: tuple[Case, ...]
-    seconds: float
+    seconds: float = 0
     """Of wall time."""
-    memory_mb: float
+    memory_mb: float = 0
     ranks: int = 1
+    after: Sequence[str] = ()
+    """The mesh jobs that it waits for."""
 
 
 @dataclass(frozen=True)
-class Job:
-    """A bundle of tasks, as Snakemake sees it. They run one after another."""
+class Task(Job):
+    """Solving one case, or meshing for the cases of one geometry."""
 
-    seconds: float
-    memory_mb: float
-    ranks: int
-    after: list[str]
-    """The mesh jobs that it waits for."""
+    cases: Sequence[Case] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,50 +47,45 @@ class Schedule:
 
     mesh: dict[str, Job] = field(default_factory=dict)
     solve: dict[str, Job] = field(default_factory=dict)
-    up_to_date: bool = False
-    cluster: bool = False
-    container: str | None = None
-    max_minutes: int = Site.max_minutes
-    max_memory_mb: int = Site.max_memory_mb
-    ranks_per_node: int | None = None
+    stale: Sequence[str] = ()
+    """The summaries that must be written again."""
+    site: Site = field(default_factory=Site)
     rounded: bool = False
     """Whether requests are raised to a power of two, so that more jobs can share an array."""
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Schedule":
         jobs = {
-            rule: {name: Job(**job) for name, job in content[rule].items()}
+            rule: {name: Job(**job) for name, job in content.get(rule, {}).items()}
             for rule in ("mesh", "solve")
         }
-        return cls(**content | jobs)
+        return cls(**content | jobs | {"site": Site(**content.get("site", {}))})
 
     def within(self, limits: Limits, *, rounded: bool) -> "Schedule":
-        return replace(
-            self,
-            max_minutes=min(self.max_minutes, limits.minutes),
-            max_memory_mb=min(self.max_memory_mb, limits.memory_mb),
-            rounded=rounded,
-        )
+        minutes = min(self.site.max_minutes, limits.minutes)
+        megabytes = min(self.site.max_memory_mb, limits.memory_mb)
+        site = replace(self.site, max_minutes=minutes, max_memory_mb=megabytes)
+        return replace(self, site=site, rounded=rounded)
 
     def nodes(self, ranks: int) -> int:
-        return math.ceil(ranks / (self.ranks_per_node or ranks))
+        return math.ceil(ranks / (self.site.ranks_per_node or ranks))
 
     def minutes(self, job: Job, attempt: int) -> int:
         first = _SPARE_MINUTES + math.ceil(_SPARE_TIME * job.seconds / 60)
-        return min(self._on_try(first, attempt), self.max_minutes)
+        return min(self._on_try(first, attempt), self.site.max_minutes)
 
     def megabytes(self, job: Job, attempt: int) -> int:
-        beside = _RANK_MB * (min(job.ranks, self.ranks_per_node or job.ranks) - 1)
-        beside += _SNAKEMAKE_MB if self.cluster else 0
+        beside = _RANK_MB * (min(job.ranks, self.site.ranks_per_node or job.ranks) - 1)
+        beside += _SNAKEMAKE_MB if self.site.cluster else 0
         first = math.ceil(_SPARE_MEMORY * job.memory_mb + beside)
-        return min(self._on_try(first, attempt), self.max_memory_mb)
+        return min(self._on_try(first, attempt), self.site.max_memory_mb)
 
     def _on_try(self, first: int, attempt: int) -> int:
         return (1 << (first - 1).bit_length() if self.rounded else first) << (attempt - 1)
 
 
 class Plan:
-    def __init__(self, cases: Sequence[Case], site: Site, *, ranks: int | None, up_to_date: bool):
+    def __init__(self, cases: Sequence[Case], site: Site, *, ranks: int | None):
         self._limits = site.slurm.limits() if site.slurm and cases else Limits()
         if site.ranks_per_node:
             site = replace(site, ranks_per_node=min(site.ranks_per_node, self._limits.cpus))
@@ -102,24 +93,10 @@ class Plan:
         self.costs = {case.name: cost.estimate(case) for case in cases}
         self.tasks = {case.name: self._solving(case, ranks) for case in cases}
         self.bundles: dict[str, list[Task]] = {}
-        # A job left over from another run finds no bundle of its name.
-        run = uuid.uuid4().hex[:6]
-        self._names = (f"{run}-{number}" for number in count(1))
-        self._meshed_by: dict[str, str] = {}
-        mesh = self._jobs(self._meshing(cases))
-        self._meshed_by = {
-            task.cases[0].geometry_name: name for name in mesh for task in self.bundles[name]
-        }
-        self.schedule = Schedule(
-            mesh=mesh,
-            solve=self._jobs(self.tasks.values()),
-            up_to_date=up_to_date,
-            cluster=site.cluster,
-            container=site.container,
-            max_minutes=site.max_minutes,
-            max_memory_mb=site.max_memory_mb,
-            ranks_per_node=site.ranks_per_node,
-        )
+        mesh = self._jobs("mesh", self._meshing(cases), {})
+        meshers = {t.cases[0].geometry_name: name for name in mesh for t in self.bundles[name]}
+        solve = self._jobs("solve", self.tasks.values(), meshers)
+        self.schedule = Schedule(mesh=mesh, solve=solve, site=replace(site, options={}, slurm=None))
 
     def _solving(self, case: Case, asked: int | None) -> Task:
         expected, site = self.costs[case.name], self.site
@@ -128,7 +105,9 @@ class Plan:
             site.ranks_per_node * self._limits.nodes if site.ranks_per_node else self._limits.cpus
         )
         ranks = max(1, min(ranks, room, site.cores or ranks, site.max_ranks or ranks))
-        return Task((case,), _CASE_SECONDS + expected.seconds / ranks, expected.memory_mb, ranks)
+        return Task(
+            _CASE_SECONDS + expected.seconds / ranks, expected.memory_mb, ranks, cases=[case]
+        )
 
     def _meshing(self, cases: Sequence[Case]) -> Iterator[Task]:
         """The meshing tasks. A geometry that only one serial case uses is meshed by that case."""
@@ -139,9 +118,9 @@ class Plan:
             if len(users) > 1 or self.tasks[users[0].name].ranks > 1:
                 expected = [self.costs[case.name] for case in users]
                 seconds = _MESH_SECONDS + _MESH_SECONDS_PER_CELL * max(e.cells for e in expected)
-                yield Task(tuple(users), seconds, max(e.memory_mb for e in expected))
+                yield Task(seconds, max(e.memory_mb for e in expected), cases=users)
 
-    def _jobs(self, tasks: Iterable[Task]) -> dict[str, Job]:
+    def _jobs(self, rule: str, tasks: Iterable[Task], meshers: dict[str, str]) -> dict[str, Job]:
         # Tasks share a job only if they need the same cores and memory within a factor of two.
         alike = defaultdict(list)
         for task in sorted(tasks, key=lambda task: -task.seconds):
@@ -149,13 +128,14 @@ class Plan:
         jobs = {}
         for group in alike.values():
             for bundle in self._bundled(group):
-                self.bundles[name := next(self._names)] = bundle
-                meshers = {self._meshed_by.get(task.cases[0].geometry_name) for task in bundle}
+                names = " ".join([rule, *(task.cases[0].name for task in bundle)])
+                self.bundles[name := hashlib.sha256(names.encode()).hexdigest()[:12]] = bundle
+                after = {meshers.get(task.cases[0].geometry_name) for task in bundle}
                 jobs[name] = Job(
                     seconds=sum(task.seconds for task in bundle),
                     memory_mb=max(task.memory_mb for task in bundle),
                     ranks=bundle[0].ranks,
-                    after=sorted(filter(None, meshers)),
+                    after=sorted(filter(None, after)),
                 )
         return jobs
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import platform
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -14,7 +15,6 @@ from corruflow.files import write_json
 from corruflow.inputs.study import Study
 from corruflow.simulation import records
 from corruflow.simulation.case import NUMERICS_VERSION, RESOLVED_VERSION, Case
-from corruflow.simulation.results import CaseResult
 from corruflow.workflows.commit import source_commit
 from corruflow.workflows.output import FORMAT, PROVENANCE, note_summary, read_marker
 from corruflow.workflows.software import tied_versions
@@ -35,17 +35,21 @@ def resolved(study: Study) -> dict[str, Any]:
     }
 
 
-def is_summarised(out: Path, study: dict[str, Any]) -> bool:
-    """Whether results.csv was written for this very study, by this corruflow."""
+def jobs_behind_table(out: Path, study: dict[str, Any]) -> dict[str, list[str]] | None:
+    """The solving jobs of the run that wrote results.csv, each with the mesh jobs before it.
+
+    None unless the table was written for this very study, by this corruflow.
+    """
     record = _whole_record(out) or {}
-    return bool(
+    is_current = (
         record.get("finished")
         and record["versions"]["corruflow"] == corruflow.__version__
         and json.dumps(record["study"]) == json.dumps(study)
     )
+    return record.get("jobs", {}) if is_current else None
 
 
-def begin(out: Path, study: dict[str, Any], *, solving: int) -> None:
+def begin(out: Path, study: dict[str, Any], *, solving: int, jobs: Mapping[str, Any]) -> None:
     own = {
         "corruflow": corruflow.__version__,
         "commit": source_commit(),
@@ -63,19 +67,16 @@ def begin(out: Path, study: dict[str, Any], *, solving: int) -> None:
         "study": study,
         "builds": read_marker(out).get("builds", []),
         "meshes": {},
+        "jobs": jobs,
     }
     note_summary(out, FILE, finished=False)
     write_json(out / FILE, record)
 
 
-def finish(out: Path) -> None:
-    record = read(out)
-    for name in record["study"]["cases"]:
-        result = CaseResult.read(out / "cases" / name)
-        record["meshes"][name] = result.meshes if result else {}
+def finish(out: Path, record: dict[str, Any], meshes: Mapping[str, Any]) -> None:
     record["versions"] |= tied_versions(out)
     record["builds"] = read_marker(out).get("builds", [])
-    write_json(out / FILE, record | {"finished": _now()})
+    write_json(out / FILE, record | {"meshes": meshes, "finished": _now()})
     note_summary(out, FILE)
 
 

@@ -16,6 +16,7 @@ from corruflow.workflows.slurm_request import Request
 _SHIPPED = Path(__file__).parent / "profiles"
 _TEXTS = ("setup", "container")
 _NUMBERS = ("bundle_minutes", "max_minutes", "max_memory_mb", "max_ranks", "ranks_per_node")
+SETTINGS = (*_TEXTS, *_NUMBERS)
 _MOST = 10**9
 
 
@@ -24,6 +25,10 @@ class Site:
     cluster: bool = False
     cores: int | None = None
     """In use at once. A cluster need not have a limit."""
+    conda: bool = False
+    """Whether Snakemake deploys OpenFOAM for the jobs."""
+    shared: bool = False
+    """Whether this is a module, whose folder may hold its project's files and `.snakemake`."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """The profile's options for Snakemake. The fields below come from its `config`."""
     setup: str | None = None
@@ -57,7 +62,7 @@ def choose_site(profile: str | Path | None, cores: int | None) -> Site:
 def read_settings(config: Any) -> dict[str, Any]:
     """Check and return corruflow's own settings, which a profile holds under `config`."""
     with under("config"):
-        settings = known_keys(config, (*_TEXTS, *_NUMBERS))
+        settings = known_keys(config, SETTINGS)
         for name, value in settings.items():
             with under(name):
                 if name in _NUMBERS:
@@ -93,6 +98,8 @@ def _read_profile(profile: str | Path) -> Site:
     for name, value in options.items():  # as Snakemake does for files beside a profile
         if isinstance(value, str) and value and os.path.isfile(file.parent / value):  # noqa: PTH113
             options[name] = str(file.parent.absolute() / value)
+    deployment = [options.get(name) for name in ("software-deployment-method", "deployment", "sdm")]
+    settings["conda"] = "conda" in str(deployment) or bool(options.get("use-conda"))
     if "container" in settings:
         options["software-deployment-method"] = "apptainer"
         if "://" not in settings["container"]:
@@ -108,8 +115,9 @@ def _slurm_request(options: Mapping[str, Any]) -> Request:
             name, _, value = entry.removeprefix(prefix).partition("=")
             quoted = re.fullmatch(r"""(['"])(.*)\1""", value)
             resources[name] = quoted[2] if quoted else value
-    by_file = "slurm-partition-config" in options or "SNAKEMAKE_SLURM_PARTITIONS" in os.environ
-    return Request.of(resources, options.get("slurm-qos"), by_file=by_file)
+    return Request.of(
+        resources, options.get("slurm-qos"), by_file="slurm-partition-config" in options
+    )
 
 
 def _assignments(given: Any) -> list[str]:

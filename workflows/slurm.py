@@ -5,6 +5,7 @@ import re
 import subprocess
 import time
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -13,13 +14,42 @@ import psutil
 
 from corruflow.console import counted
 from corruflow.errors import InputError, SetupError
-from corruflow.files import write_text
+from corruflow.files import read_json, write_json
 from corruflow.workflows.output import WORK
 
-_MARKER = WORK / "on-slurm"
+_SENT = WORK / "slurm-jobs.json"
+"""For each kind of job sent: the folder's path, the cluster, and its name and comment's start."""
 _PATIENCE = 120
 QUEUE_NOTE = WORK / "queue.txt"
 """What the run's jobs are waiting for. It is empty while they all run."""
+# The reasons for keeping a job queued that will not pass, and what to do about each.
+_OTHER = "name another partition or QOS in the profile"
+_CLOSED = "Partition(Down|Inactive)"
+_PER_JOB = r"(QOS|Assoc)Max{}\w*Per(Job|Node)(Limit)?"
+# Limits per user, per account and per group are left out: they pass as other jobs end.
+_REMEDIES = {
+    f"PartitionTimeLimit|{_PER_JOB.format('(Wall|[A-Za-z]+Minutes)')}": (
+        f"it asks for more time than is allowed; lower config.max_minutes, or {_OTHER}"
+    ),
+    f"MaxMemPerLimit|{_PER_JOB.format('Mem')}": (
+        f"it asks for more memory than is allowed; lower config.max_memory_mb, or {_OTHER}"
+    ),
+    f"PartitionNodeLimit|{_PER_JOB.format('(Cpu|Node)')}": (
+        "its number of nodes or CPUs is not allowed; change config.max_ranks or "
+        f"config.ranks_per_node, or {_OTHER}"
+    ),
+    rf"PartitionConfig|BadConstraints|QOSMin\w+|{_PER_JOB.format('')}": (
+        "what it asks for does not suit its partition or QOS; check config.max_minutes, "
+        f"config.max_memory_mb, config.max_ranks and any constraint, or {_OTHER}"
+    ),
+    "InvalidQOS|(QOS|Account)NotAllowed|.*not permitted to use this partition.*": (
+        f"its account or QOS may not be used there; change slurm_account, or {_OTHER}"
+    ),
+    "DependencyNeverSatisfied|ReservationDeleted": (
+        "the job or the reservation that it waits for is gone; remove that from the profile"
+    ),
+    _CLOSED: "its partition is closed; run again when sinfo shows it up, or name another",
+}
 
 
 class Queued(NamedTuple):
@@ -31,6 +61,24 @@ class Queued(NamedTuple):
     nodes: str = ""
     reason: str = ""
     cluster: str = ""
+
+    def remedy(self, *, under_way: bool) -> str | None:
+        """The cause and the remedy if the job can never start, or else None.
+
+        A partition that closes once a run is `under_way` is taken to be in maintenance.
+        """
+        # With several partitions, the reason is only that of the last one that Slurm tried.
+        if self.state != "PENDING" or "," in self.partition:
+            return None
+        if under_way and re.fullmatch(_CLOSED, self.reason):
+            return None
+        fitting = (text for kind, text in _REMEDIES.items() if re.fullmatch(kind, self.reason))
+        return next(fitting, None)
+
+    def is_stranded(self) -> bool:
+        """Whether Slurm holds it for good after a failed start, where a new job may do better."""
+        held = re.search("requeued.held|JobHoldMaxRequeue", self.reason)
+        return self.state == "PENDING" and held is not None
 
 
 def check_cluster(out: Path) -> None:
@@ -46,11 +94,11 @@ def check_cluster(out: Path) -> None:
     ask("sinfo", "--noheader")
 
 
-def mark(out: Path, clusters: str = "") -> None:
-    """Record that the folder may have jobs on these clusters too, or else on this one."""
-    known = _clusters(out)
-    if new := [name for name in cluster_names(clusters) if name not in known]:
-        write_text(out / _MARKER, ",".join(known + new))
+def mark(out: Path, cluster: str, name: str, comment: str) -> None:
+    """Record that the folder may have jobs of this name, whose comment starts so."""
+    entry, sent = [str(out.resolve()), cluster, name, comment], read_json(out / _SENT) or []
+    if entry not in sent:
+        write_json(out / _SENT, [*sent, entry])
 
 
 def cluster_names(clusters: str) -> list[str]:
@@ -62,10 +110,10 @@ def cluster_names(clusters: str) -> list[str]:
     return clusters.split(",")
 
 
-def jobs_named(out: Path, name: str) -> tuple[list[Queued], str | None]:
+def jobs_named(clusters: Iterable[str], name: str) -> tuple[list[Queued], str | None]:
     """The jobs of this name that the queues still know, and the error if any gave no answer."""
     jobs, silence = [], None
-    for cluster in _clusters(out):
+    for cluster in clusters:
         try:
             listing = _queue(cluster, "--states=all", f"--name={name}", "--format=%i|%T|%P|%N|%r")
         except SetupError as error:
@@ -101,11 +149,14 @@ def queue_note(out: Path) -> str:
 
 
 def cancel_jobs(out: Path) -> None:
-    """End this folder's jobs and wait for them to go. Their checkpoints stay."""
+    """End this folder's jobs, not those of a copy, and wait for them to go. Checkpoints stay."""
     deadline, errors = time.monotonic() + _PATIENCE, []
-    for cluster in _clusters(out):
+    for folder, cluster, name, comment in read_json(out / _SENT) or ():
+        if folder != str(out.resolve()):
+            continue
+        ours = re.compile(rf"^([\d_]+)\|{re.escape(comment)}", re.MULTILINE)
         try:
-            while jobs := _jobs_of(out, cluster):
+            while jobs := ours.findall(_queue(cluster, f"--name={name}", "--format=%i|%k")):
                 ask("scancel", "--quiet", *on(cluster), *jobs)
                 if time.monotonic() > deadline:
                     raise SetupError(
@@ -127,16 +178,6 @@ def allocation() -> dict[str, str]:
             if job and given.get("SLURM_JOB_ID") == job and "SLURM_JOB_NODELIST" in given:
                 return {name: value for name, value in given.items() if name.startswith("SLURM_")}
     raise SetupError("this job's nodes are not known; remove ranks_per_node from the profile")
-
-
-def _jobs_of(out: Path, cluster: str) -> list[str]:
-    """The ids of the jobs that work in this folder. Those of a copy of it are not among them."""
-    ours = rf"^([\d_]+)\|rule_[^|]*\|{re.escape(str(out.resolve()))}$"
-    return re.findall(ours, _queue(cluster, "--format=%i|%k|%Z"), re.MULTILINE)
-
-
-def _clusters(out: Path) -> list[str]:
-    return (out / _MARKER).read_text().split(",") if (out / _MARKER).exists() else []
 
 
 def on(cluster: str) -> list[str]:

@@ -51,7 +51,7 @@ class Request:
             [
                 extra.partition,
                 named("slurm_partition"),
-                "*" if by_file else "",
+                "*" if by_file or given("SNAKEMAKE_SLURM_PARTITIONS") else "",
                 given("SBATCH_PARTITION"),
             ],
             [extra.qos, qos, named("qos"), given("SBATCH_QOS")],
@@ -95,11 +95,6 @@ class Request:
         wall = next(filter(None, (qos.get("MaxWall") for qos in order)), "")
         lifted = "PartitionTimeLimit" in flags
         return min(_minutes(wall), _minutes("" if lifted else partition["MaxTime"]))
-
-
-def nodes_of(cluster: str, partitions: str) -> set[str]:
-    options = ("--noheader", "--Node", "--format=%N", f"--partition={partitions}")
-    return set(slurm.ask("sinfo", *slurm.on(cluster), *options).split())
 
 
 def _extra_options(text: str) -> argparse.Namespace:

@@ -23,9 +23,9 @@ from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
 
 from corruflow.errors import SetupError
 from corruflow.files import write_text
-from corruflow.workflows import slurm, slurm_reasons
+from corruflow.workflows import slurm
 from corruflow.workflows.output import WORK
-from corruflow.workflows.slurm_request import Request, nodes_of
+from corruflow.workflows.slurm_request import Request
 
 _FAILURES = {
     *("BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED"),
@@ -38,7 +38,10 @@ _HARMFUL = (
     *("OVERCOMMIT", "CPUS_PER_GPU", "MEM_PER_CPU", "MEM_PER_GPU"),
 )
 """The SBATCH_ variables that would change a job's id, files, environment or share of a node."""
-_INHERITED = ("run_uuid", "_failed_nodes", "max_array_size", "run_array_jobs", "get_partition_arg")
+_INHERITED = (
+    *("run_uuid", "_failed_nodes", "max_array_size", "run_array_jobs"),
+    *("_partitions", "get_partition_arg", "_report_job_error_threadsafe"),
+)
 _SETTINGS = (
     *("array_jobs", "disable_memory_fudge", "keep_successful_logs"),
     *("partition_config", "pass_command_as_script", "qos"),
@@ -50,16 +53,19 @@ def install() -> None:
     ExecutorPluginRegistry().get_plugin("slurm").executor = Executor
 
 
+def folder_of(job: Any) -> Path | None:
+    """The output folder in which a job meshes or solves. Any other job has none."""
+    markers = (Path(file).absolute() for file in job.output)
+    return next((path.parents[2] for path in markers if path.match(f"{WORK}/*")), None)
+
+
 def request_of(job: Any, settings: Any) -> Request:
-    return Request.of(dict(job.resources.items()), settings.qos, by_file=_by_file(settings))
+    by_file = bool(settings.partition_config)
+    return Request.of(dict(job.resources.items()), settings.qos, by_file=by_file)
 
 
 def in_arrays(rule: str, settings: Any) -> bool:
     return not {rule, "all"}.isdisjoint(re.split(r"[,;\s]+", settings.array_jobs or ""))
-
-
-def _by_file(settings: Any) -> bool:
-    return bool(settings.partition_config or os.environ.get("SNAKEMAKE_SLURM_PARTITIONS"))
 
 
 class Executor(plugin.Executor):  # type: ignore[misc]
@@ -80,14 +86,16 @@ class Executor(plugin.Executor):  # type: ignore[misc]
         settings.disable_memory_fudge = True  # it would go past a limit
         for name in _HARMFUL:
             os.environ.pop(f"SBATCH_{name}", None)
-        self._out, self._under_way = Path.cwd(), False
+        self._under_way = False
+        self._clusters: frozenset[str] = frozenset()
+        self._folders: frozenset[Path] = frozenset()
         self._array_command: str | None = None
         self._strikes: Counter[str] = Counter()
         self._given_up: dict[Any, str] = {}
 
     def get_partition_arg(self, job: Any) -> str:
         # The plugin would name this cluster's default, over SBATCH_PARTITION and on any cluster.
-        chosen = job.resources.get("slurm_partition") or _by_file(self.executor_settings)
+        chosen = job.resources.get("slurm_partition") or self._partitions
         return str(super().get_partition_arg(job)) if chosen else ""
 
     def run_jobs(self, jobs: list[Any]) -> None:
@@ -105,31 +113,46 @@ class Executor(plugin.Executor):  # type: ignore[misc]
                 self._submit(group[start : start + self.max_array_size])
 
     def _submit(self, jobs: list[Any]) -> None:
-        slurm.mark(self._out, request_of(jobs[0], self.executor_settings).clusters)
+        first = jobs[0]
+        clusters = slurm.cluster_names(request_of(first, self.executor_settings).clusters)
+        self._clusters = self._clusters.union(clusters)
+        if out := folder_of(first):
+            self._folders |= {out}
+            comment = f"group_{first.name}" if first.is_group() else f"rule_{first.name}_wildcards"
+            for cluster in clusters:
+                slurm.mark(out, cluster, self.run_uuid, comment)
         if len(jobs) == 1:
-            self.run_job(jobs[0])
+            self.run_job(first)
             return
         # Each task runs the command that it would have had as a job of its own.
-        stem = WORK / f"array-{jobs[0].jobid}-{jobs[0].attempt}-"
+        stem = f"{self.tmpdir}/array-{first.jobid}-{first.attempt}-"
         for index, job in enumerate(jobs, start=1):
             Path(f"{stem}{index}").write_bytes(os.fsencode(self.format_job_exec(job)))
-        self._array_command = f"exec sh {shlex.quote(str(self._out / stem))}$SLURM_ARRAY_TASK_ID"
+        self._array_command = f"exec sh {shlex.quote(stem)}$SLURM_ARRAY_TASK_ID"
         try:
             self.run_array_jobs(jobs)
         finally:
             self._array_command = None
 
+    def _report_job_error_threadsafe(self, info: Any, msg: str) -> None:
+        if "failed array sbatch" in msg:  # only a job of its own is told sbatch's words
+            self._array_command = None
+            self.run_job(info.job)
+        else:
+            super()._report_job_error_threadsafe(info, msg)
+
     def format_job_exec(self, job: Any) -> str:
         return self._array_command or str(super().format_job_exec(job))
 
     def cancel_jobs(self, active_jobs: list[Any]) -> None:
-        with suppress(SetupError):  # the run tries again as it closes the folder, and warns
-            slurm.cancel_jobs(self._out)
+        for cluster in self._clusters:
+            with suppress(SetupError):  # each folder tries again as it is closed, and warns
+                slurm.ask("scancel", "--quiet", *slurm.on(cluster), f"--name={self.run_uuid}")
 
     async def check_active_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:
         if not active_jobs:
             return
-        listed, silence = await asyncio.to_thread(slurm.jobs_named, self._out, self.run_uuid)
+        listed, silence = await asyncio.to_thread(slurm.jobs_named, self._clusters, self.run_uuid)
         if silence:
             self.logger.warning(silence)
         # Two clusters may use the same id. A live job then counts before one that has ended.
@@ -147,9 +170,10 @@ class Executor(plugin.Executor):  # type: ignore[misc]
             if not self._has_ended(info, job):
                 live.append(job)
                 yield info
-        with suppress(OSError):
-            note = "Slurm does not answer" if silence else slurm.describe(live)
-            write_text(self._out / slurm.QUEUE_NOTE, note)
+        note = "Slurm does not answer" if silence else slurm.describe(live)
+        for out in self._folders:
+            with suppress(OSError):
+                write_text(out / slurm.QUEUE_NOTE, note)
 
     def _has_ended(self, info: Any, job: slurm.Queued) -> bool:
         """Whether the job has ended or is ended now. If so, Snakemake is told."""
@@ -164,10 +188,10 @@ class Executor(plugin.Executor):  # type: ignore[misc]
         if job.state == "NODE_FAIL":
             self._avoid_nodes(job)
         cause = f"its Slurm job, {job.id}, "
-        remedy = slurm_reasons.remedy(job, under_way=self._under_way)
+        remedy = job.remedy(under_way=self._under_way)
         if job.state in _FAILURES:
             cause += f"ended as {job.state}"
-        elif not self._cancels(job, stuck=bool(remedy) or slurm_reasons.is_stranded(job)):
+        elif not self._cancels(job, stuck=bool(remedy) or job.is_stranded()):
             return False
         elif remedy:
             cause += f"cannot start in the partition {job.partition} ({job.reason}): {remedy}"
@@ -190,6 +214,7 @@ class Executor(plugin.Executor):  # type: ignore[misc]
         """Keep later jobs off the nodes of this one, unless too few would be left for it."""
         with suppress(SetupError):
             failed = set(slurm.ask("scontrol", "show", "hostnames", job.nodes).split())
-            left = nodes_of(job.cluster, job.partition) - self._failed_nodes - failed
-            if len(left) >= len(failed):
+            options = ("--noheader", "--Node", "--format=%N", f"--partition={job.partition}")
+            nodes = set(slurm.ask("sinfo", *slurm.on(job.cluster), *options).split())
+            if len(nodes - self._failed_nodes - failed) >= len(failed):
                 self._failed_nodes |= failed

@@ -11,7 +11,7 @@ from corruflow.postprocess.quantities import STATUSES
 from corruflow.simulation import cost, records
 from corruflow.simulation.case import Case
 from corruflow.simulation.results import CaseResult
-from corruflow.workflows import outcomes, output, provenance, slurm
+from corruflow.workflows import outcomes, output, ownership, provenance, slurm
 
 STATES = (*STATUSES, "running", "waiting", "interrupted")
 _FRESH_SECONDS = 60
@@ -79,9 +79,9 @@ def status(out: str | Path) -> Status:
         ```
     """
     out = as_path(out, "out")
-    if output.check_folder(out) is None:
+    if ownership.check_folder(out) is None:
         raise InputError("is not an output folder; name the --out of a 'corruflow run'", file=out)
-    record, running = provenance.read(out), output.is_running(out)
+    record, running = provenance.read(out), ownership.is_running(out)
     try:
         recorded = provenance.recorded_cases(record)
     except (KeyError, TypeError, AttributeError):
@@ -138,7 +138,7 @@ def _state(case: Case, out: Path, run_is_alive: bool) -> dict[str, Any]:
     # Some cluster file systems do not show one node's locks to another.
     age = max(time.time() - progress.get("updated", 0), 0)
     fresh = run_is_alive and age < _FRESH_SECONDS
-    if fresh or output.is_held(case.folder(out) / ".solving"):
+    if fresh or ownership.is_held(case.folder(out) / ".solving"):
         entry |= {"state": "running", "step": progress.get("step", "starting")}
         entry["silent_seconds"] = progress.get("silent_seconds", 0) + age if progress else 0
     else:

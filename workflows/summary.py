@@ -1,6 +1,6 @@
 """The steps after solving: results.csv and provenance.json, fits.json, report.html."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -11,18 +11,22 @@ from corruflow.postprocess import table
 from corruflow.simulation import records
 from corruflow.simulation.case import WALLS, Case, Row
 from corruflow.simulation.results import CaseResult
-from corruflow.simulation.solve import rows_of
 from corruflow.workflows import outcomes, provenance
-from corruflow.workflows.output import WORK, note_summary, summary_checksums
+from corruflow.workflows.logs import SNAKEMAKE_LOG
+from corruflow.workflows.output import SUMMARIES, WORK, note_summary, summary_checksums
+
+_CUT_SHORT = "its job ended before it did"
 
 
-def results_frame(cases: Sequence[Case], out: Path) -> pd.DataFrame:
-    # A row that an earlier release stored lacks the dimensions that are newer.
-    rows = [
-        case.dimensions() | row
-        for case in cases
-        for row in rows_of(case, out) or _rows_of_unfinished(case, out)
-    ]
+def results_frame(
+    cases: Sequence[Case], out: Path, known: Mapping[str, CaseResult | None]
+) -> pd.DataFrame:
+    """The table of these cases. `known` holds the results that have been read already, by name."""
+    rows = []
+    for case in cases:
+        result = known.get(case.name) or CaseResult.read(case.folder(out))
+        own = (result and result.rows_for(case)) or _rows_of_unfinished(case, out, result)
+        rows += [case.dimensions() | row for row in own]  # an earlier release stored fewer
     surfaces = dict.fromkeys(name for case in cases for name in case.surface.columns())
     domains = dict.fromkeys(name for case in cases for name in case.dimensions())
     dimensions = [name for name in surfaces | domains if name not in table.AFTER_DIMENSIONS]
@@ -35,10 +39,9 @@ def results_frame(cases: Sequence[Case], out: Path) -> pd.DataFrame:
     return frame.astype(dict.fromkeys(numbers, "float64") | {"cells": "Int64"})
 
 
-def _rows_of_unfinished(case: Case, out: Path) -> list[Row]:
+def _rows_of_unfinished(case: Case, out: Path, result: CaseResult | None) -> list[Row]:
     """The rows of a case whose job died. Those of other heatings may be there already."""
-    result = CaseResult.read(case.folder(out))
-    cause = (outcomes.stop_of(case, out) or {}).get("cause", "its job ended before it did")
+    cause = (outcomes.stop_of(case, out) or {}).get("cause", _CUT_SHORT)
     failed = case.columns() | {"status": "failed", "note": f"not finished: {cause}"}
     found = result.rows if result else {}
     rows = [found.get(each, failed | each.columns()) for each in case.heatings]
@@ -48,8 +51,14 @@ def _rows_of_unfinished(case: Case, out: Path) -> list[Row]:
 def write_results(out: Path) -> None:
     record = provenance.read(out)
     cases = provenance.recorded_cases(record)
-    frame = results_frame(cases, out)
-    for name in ("fits.json", "report.html"):  # they must never describe another table
+    results = {case.name: CaseResult.read(case.folder(out)) for case in cases}
+    rows = {}
+    for case in cases:
+        rows[case] = result.rows_for(case) if (result := results[case.name]) else None
+        if not (rows[case] or outcomes.stop_of(case, out)):
+            outcomes.record_stop(case, out, _CUT_SHORT, SNAKEMAKE_LOG)
+    frame = results_frame(cases, out, results)
+    for name in SUMMARIES[1:]:  # they must never describe another table
         (out / name).unlink(missing_ok=True)
     file, text = out / table.FILE, csv_text(frame)
     unchecked = file.is_file() and file.name not in summary_checksums(out)
@@ -57,9 +66,10 @@ def write_results(out: Path) -> None:
         records.set_aside(file)
     write_text(file, text)
     note_summary(out, file.name)
-    provenance.finish(out)
+    meshes = {name: result.meshes if result else {} for name, result in results.items()}
+    provenance.finish(out, record, meshes)
     if record["study"]["keep"] != "all":
-        outcomes.drop_meshes(cases, out)
+        outcomes.drop_meshes(rows, out)
 
 
 def write_fits(out: Path) -> None:
@@ -78,6 +88,3 @@ def write_report(out: Path) -> None:
     measurements = read_measurements(file) if file else None
     report.write_report(out, title=study["title"], measurements=measurements)
     note_summary(out, "report.html")
-
-
-STEPS = {"results": write_results, "fits": write_fits, "report": write_report}

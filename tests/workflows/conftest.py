@@ -72,6 +72,17 @@ class Bench:
         self._started.append(subprocess.Popen([*AS_IN_A_TERMINAL, *command, "--out", self.out]))
         return self._started[-1]
 
+    def snakemake(self, *arguments, status=0):
+        """Run plain Snakemake in the folder, and return all that it has said."""
+        command = [sys.executable, "-m", "snakemake", *arguments, "--cores", "2"]
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
+        assert done.returncode == status, done.stderr
+        return done.stdout + done.stderr
+
+    def add_reynolds(self, name, number):
+        path = self.folder / name
+        path.write_text(path.read_text().replace("reynolds: [5", f"reynolds: [5, {number}"))
+
     def wait_for(self, condition):
         deadline = time.monotonic() + 300
         while not condition():
@@ -120,6 +131,24 @@ def bench(tmp_path, monkeypatch):
     yield (made := Bench(tmp_path, monkeypatch))
     made.close()
     installation.find_openfoam.cache_clear()
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """The example project after a local run. Tests work on a copy."""
+    made = Bench(tmp_path_factory.mktemp("example"))
+    shutil.copytree(Path(__file__).parents[2] / "studies/project", made.folder, dirs_exist_ok=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SLURM_CONF", os.devnull)
+        made.snakemake("--config", "own_key=1")
+    return made
+
+
+@pytest.fixture
+def project(bench, example):
+    shutil.copytree(example.folder, bench.folder, dirs_exist_ok=True)
+    bench.out = bench.folder / "out"
+    return bench
 
 
 @pytest.fixture(scope="session")

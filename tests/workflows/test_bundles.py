@@ -17,7 +17,7 @@ def cases(angles, reynolds, **more):
 
 
 def planned(wanted, site, ranks=None):
-    return Plan(wanted, site, ranks=ranks, up_to_date=False)
+    return Plan(wanted, site, ranks=ranks)
 
 
 def strip():
@@ -54,6 +54,14 @@ def test_every_case_is_in_one_job_that_follows_its_mesh_and_suits_it(seed):
         assert all(task.memory_mb <= job.memory_mb < 2 * task.memory_mb for task in tasks)
         assert all(task.ranks == job.ranks <= site.cores for task in tasks)
         assert len(tasks) == 1 or job.seconds <= 60 * site.bundle_minutes
+
+
+def test_a_bundle_is_named_by_its_cases():
+    def names(reynolds):
+        return set(planned(cases([30, 55], reynolds), Site(cluster=True)).schedule.solve)
+
+    assert names([5, 20]) == names([5, 20])
+    assert names([5, 20]).isdisjoint(names([5, 21]))
 
 
 def test_ranks_follow_the_cell_count_or_the_study():

@@ -19,7 +19,9 @@ def command(bench, study):
     return [Path(sys.executable).with_name("corruflow"), "run", study, "--out", bench.out]
 
 
-def test_a_closed_pipe_changes_neither_the_work_nor_the_status(bench):
+def test_a_run_needs_neither_a_reader_nor_a_home_folder(bench, monkeypatch):
+    monkeypatch.setenv("HOME", "/proc/none")  # in which not even root can write
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
     reader, writer = os.pipe()
     os.close(reader)
     study = bench.study(angle=[30], reynolds=[5])

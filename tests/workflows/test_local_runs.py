@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import shutil
 import subprocess
 import sys
@@ -72,6 +73,15 @@ def test_running_again_in_a_moved_folder_does_nothing(moved, capsys):
     said = capsys.readouterr().out
     assert "none left to solve" in said
     assert str(moved.out / "report.html") in said
+
+
+def test_snakemake_draws_the_graph_of_a_finished_run(moved):
+    before, rules = moved.stamps(), ["--snakefile", corruflow.snakefile()]
+    graph = moved.snakemake(*rules, "--configfile", moved.study(), "-d", moved.out, "--dag")
+    nodes = re.findall(r'label = "([a-z]+).*style="(.*)"', graph)
+    assert {rule for rule, _ in nodes} == {"all", "mesh", "solve", "results", "fits", "report"}
+    assert all("dashed" in style for _, style in nodes)  # nothing is to be done
+    assert moved.stamps() == before
 
 
 def test_a_wider_study_solves_only_what_is_new_and_a_narrower_loses_nothing(moved, reference):

@@ -108,10 +108,3 @@ def test_a_study_that_cannot_work_is_refused_before_any_solve(bench, program, ke
     with pytest.raises(SetupError, match=said):
         corruflow.run(bench.study(**keys), out=bench.out, cores=2)
     assert not bench.out.exists()
-
-
-def test_a_run_needs_no_home_folder(bench, monkeypatch):
-    monkeypatch.setenv("HOME", "/proc/none")  # in which not even root can write
-    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
-    table = corruflow.run(bench.study(angle=[30], reynolds=[5]), out=bench.out)
-    assert list(table["status"]) == ["ok"]

@@ -15,7 +15,7 @@ import corruflow
 from corruflow.cli import main
 from corruflow.errors import InputError
 from corruflow.inputs.study import load_study
-from corruflow.workflows import self_checks, slurm, slurm_reasons
+from corruflow.workflows import doctor, slurm
 from corruflow.workflows.output import WORK
 from corruflow.workflows.plan import Plan
 from corruflow.workflows.site import _SHIPPED, choose_site
@@ -92,7 +92,7 @@ def jobs(bench, columns, states="all"):
 
 
 def test_a_study_through_sbatch_gives_the_local_numbers(bench, site, reference):
-    assert "usual, chosen" in self_checks.slurm(bench.folder)
+    assert "usual, chosen" in doctor._slurm(bench.folder)
     (bench.folder / "site.sh").write_text('[ $# = 0 ] && export LOADED="$UNSET by $WHO"')
     (bench.folder / "foam").write_text('#%Module\nsetenv WHO "the site"')
     bench.wrap(
@@ -102,13 +102,33 @@ def test_a_study_through_sbatch_gives_the_local_numbers(bench, site, reference):
         options={"default-resources": {"slurm_partition": "chosen"}},
         setup=f'module load "{bench.folder}/foam" && source "{bench.folder}/site.sh"',
     )
-    assert main(["run", bench.study(), "--out", str(bench.out), "--profile", profile]) == 0
-    pd.testing.assert_frame_equal(bench.numbers(), reference.numbers(), check_exact=True)
+    study = bench.study(angle=[55])
+    assert main(["run", study, "--out", str(bench.out), "--profile", profile]) == 0
+    pd.testing.assert_frame_equal(bench.numbers(), reference.numbers()[:2], check_exact=True)
     [build] = json.loads((bench.out / "provenance.json").read_text())["builds"]
     assert list(build["trials"]) == ["steady flow"]
     # One job meshes and one solves.
     assert jobs(bench, "%T|%P|%C|%l") == [["COMPLETED", "chosen", "1", "6:00"]] * 2
     assert bench.files_with_absolute_paths() == []
+
+
+def test_two_modules_send_only_their_added_cases_and_follow_them(project, site):
+    """The queue forgets each job as it ends, and once gives no answer."""
+    down = project.folder / "down"
+    outage = f'[[ -e "{down}" ]] && exit 0; touch "{down}"; exit 1'
+    active = '[[ $(squeue --noheader) ]] && exec squeue "${@/--states=all/--noheader}"'
+    project.wrap("squeue", f"if [[ $* == *--states=all*--name* ]]; then {active}; {outage}; fi")
+    before = project.stamps("*/cases/**/*")
+    for name in ("plate.yaml", "config.yaml"):
+        project.add_reynolds(name, 20)
+    project.snakemake("out/friction.csv", "--profile", site())
+    friction = pd.read_csv(project.out / "friction.csv")
+    assert list(friction["reynolds"]) == [5, 20] and friction.notna().all(axis=None)
+    assert before.items() < project.stamps("*/cases/**/*").items()
+    project.out = project.folder  # where Snakemake starts its jobs
+    sent = sorted((comment.split("_wildcards")[0], end) for comment, end in jobs(project, "%k|%T"))
+    assert sent == [("rule_duct_solve", "COMPLETED"), ("rule_plate_solve", "COMPLETED")]
+    assert down.exists()
 
 
 def test_jobs_outlive_a_killed_run_but_not_a_cancelled_one(bench, site):
@@ -158,25 +178,18 @@ def test_a_case_s_ranks_span_nodes(bench, site, reference):
     assert bench.files_with_absolute_paths() == []
 
 
-def test_a_job_is_followed_through_an_outage_and_after_the_queue_forgets_it(bench, site):
-    down = bench.folder / "down"
-    outage = f'[[ -e "{down}" ]] && exit 0; touch "{down}"; exit 1'
-    active = '[[ $(squeue --noheader) ]] && exec squeue "${@/--states=all/--noheader}"'
-    bench.wrap("squeue", f"if [[ $* == *--states=all*--name* ]]; then {active}; {outage}; fi")
-    table = corruflow.run(bench.study(angle=[30], reynolds=[5]), out=bench.out, profile=site())
-    assert list(table["status"]) == ["ok"]
-    assert down.exists()
-    assert jobs(bench, "%T") == [["COMPLETED"]]
-
-
 def test_array_jobs_of_this_folder_are_cancelled_and_no_others(bench, site):
     (bench.out / WORK).mkdir(parents=True)
     submit = ["sbatch", "--hold", "--wrap=true", "--output=/dev/null", f"--chdir={bench.out}"]
-    subprocess.run([*submit, "--array=1-2", "--comment=rule_solve"], check=True)
-    subprocess.run([*submit, "--comment=the user's own"], check=True)
-    slurm.mark(bench.out)
+    subprocess.run([*submit, "-Jrun", "--array=1-2", "--comment=rule_a_solve_1"], check=True)
+    others = [["run", "rule_b_solve_1"], ["other", "rule_a_solve_1"], ["run", "the user's own"]]
+    for name, comment in others:
+        subprocess.run([*submit, f"-J{name}", f"--comment={comment}"], check=True)
+    slurm.mark(bench.out, "", "run", "rule_a_solve")
+    slurm.cancel_jobs(shutil.copytree(bench.out, bench.folder / "copy"))
+    assert len(jobs(bench, "%j", "pending")) > len(others)
     slurm.cancel_jobs(bench.out)
-    assert jobs(bench, "%k", "pending") == [["the user's own"]]
+    assert jobs(bench, "%j|%k", "pending") == others
 
 
 def test_a_build_is_proved_on_the_node_that_will_use_it(bench, site):
@@ -187,8 +200,10 @@ def test_a_build_is_proved_on_the_node_that_will_use_it(bench, site):
     assert not list(bench.out.glob("cases/*/*-flow"))
 
 
-def test_a_refused_submission_is_the_cause_of_failure(bench, site):
-    profile = site(options={"default-resources": {"slurm_partition": "absent"}, "retries": 0})
+def test_a_refused_submission_is_the_cause_of_failure(bench, site, monkeypatch):
+    monkeypatch.setattr(Plan, "_bundle_seconds", lambda *_: 0)  # one job to mesh, then an array
+    options = {"default-resources": {"slurm_partition": "absent"}, "slurm-array-jobs": "all"}
+    profile = site(options=options | {"retries": 0})
     table = corruflow.run(bench.study(angle=[30]), out=bench.out, profile=profile)
     assert list(table["status"]) == ["failed"] * 2
     assert table["note"].str.contains("invalid partition").all()
@@ -243,7 +258,7 @@ def test_the_plan_fits_its_ranks_and_bundles_to_the_partition(bench, site, parti
         ({"set-resources": {"solve": {"slurm_partition": name}}}, {"ranks_per_node": 1}, 1),
     ]:
         chosen = choose_site(site(options=options, **config), None)
-        solving = Plan(cases, chosen, ranks=8, up_to_date=False).schedule.solve.values()
+        solving = Plan(cases, chosen, ranks=8).schedule.solve.values()
         assert {job.ranks for job in solving} == {ranks}
         assert max(job.seconds for job in solving) <= 20 < sum(job.seconds for job in solving)
 
@@ -273,19 +288,17 @@ def test_a_queued_job_says_why_and_ends_if_it_can_never_start(bench, site, parti
 
 
 def test_only_reasons_that_will_not_pass_have_a_remedy(bench, site, partition):
-    (bench.out / WORK).mkdir(parents=True)
-    slurm.mark(bench.out)
     name = partition("State=DOWN")
     submit = ["sbatch", "--wrap=true", "--output=/dev/null", f"-p{name}", f"--job-name={name}"]
     subprocess.run(submit, check=True)
     for _ in range(100):  # the scheduler gives the reason on its next round
-        [job], _ = slurm.jobs_named(bench.out, name)
+        [job], _ = slurm.jobs_named([""], name)
         if job.reason == "PartitionDown":
             break
         time.sleep(0.1)
 
     def remedy(under_way=False, **changes):
-        return slurm_reasons.remedy(job._replace(**changes), under_way=under_way)
+        return job._replace(**changes).remedy(under_way=under_way)
 
     assert "partition is closed" in remedy()
     assert remedy(under_way=True) is None

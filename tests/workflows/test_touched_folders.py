@@ -15,7 +15,7 @@ from corruflow.inputs.study import load_study
 from corruflow.simulation.case import Case
 from corruflow.simulation.results import CaseResult
 from corruflow.simulation.solve import rows_of, solve_case
-from corruflow.workflows import outcomes, output
+from corruflow.workflows import outcomes, output, ownership
 from corruflow.workflows.session import Session
 from corruflow.workflows.site import Site
 
@@ -201,10 +201,10 @@ def test_damaged_results_are_made_again_without_a_solve(bench, reference, capsys
 def test_each_damaged_file_at_the_top_is_noticed(bench, reference, name, damage, recwarn):
     shutil.copytree(reference.out, bench.out, ignore=shutil.ignore_patterns("*level*"))
     study, site = load_study(bench.study()), Site(cores=1)
-    assert Session(study, bench.out, site).plan.schedule.up_to_date
+    assert not Session(study, bench.out, site).stale
     damage(bench.out / name)
     session = Session(study, bench.out, site)
-    assert not session.pending and not session.plan.schedule.up_to_date
+    assert not session.pending and session.stale
     warned = any(f"{name}: is damaged" in str(each.message) for each in recwarn)
     assert warned == (name != output.MARKER and (bench.out / name).exists())
 
@@ -242,7 +242,7 @@ def test_a_folder_that_has_lost_its_marker_keeps_its_cases(bench, reference, los
 def test_a_file_manager_s_litter_is_no_reason_to_refuse_a_folder(tmp_path):
     for name in (".DS_Store", "._x", "Thumbs.db", "desktop.ini", ".gitkeep"):
         (tmp_path / name).touch()
-    assert output.check_folder(tmp_path) is None
+    assert ownership.check_folder(tmp_path) is None
     (tmp_path / "thesis.tex").touch()
     with pytest.raises(corruflow.InputError, match=r"did not write, such as 'thesis\.tex'"):
-        output.check_folder(tmp_path)
+        ownership.check_folder(tmp_path)

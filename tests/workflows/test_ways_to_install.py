@@ -1,13 +1,13 @@
 import json
-import os
 import subprocess
-import sys
 import sysconfig
 import venv
 from pathlib import Path
 
 import pandas as pd
 import pytest
+
+import corruflow
 
 pytestmark = pytest.mark.external
 
@@ -43,7 +43,8 @@ def test_an_installed_corruflow_runs_a_study_from_another_folder(bench, referenc
         [source] = home.glob("*.whl")
     options = ["--no-deps", "--no-build-isolation", "--no-index", "--ignore-installed"]
     subprocess.run([python, "-m", "pip", "install", *options, source], cwd=home, check=True)
-    assert (packages / "corruflow/workflows/profiles/slurm/config.yaml").is_file()
+    for name in ("profiles/slurm/config.yaml", "envs/openfoam.yaml"):
+        assert (packages / "corruflow/workflows" / name).is_file()
 
     study = Path(bench.study(angle=[30], reynolds=[5])).name
     command = [home / "bin/corruflow", "run", study, "--out", bench.out.name]
@@ -55,32 +56,34 @@ def test_an_installed_corruflow_runs_a_study_from_another_folder(bench, referenc
     assert versions["commit"] == (head if way == "git" else None)
 
 
-def snakemake(bench, study):
-    bench.out = bench.folder / "Anna's out"  # Snakemake's own lock takes braces for a wildcard
-    command = [sys.executable, "-m", "snakemake", "--configfile", study, "--cores", "2"]
-    command += ["--directory", os.fspath(bench.out)]
-    return subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True)
+def snakemake(bench, study, *more, status=0):
+    options = ["--configfile", study, "--directory", bench.out]
+    return bench.snakemake(*more, "--snakefile", CHECKOUT / "Snakefile", *options, status=status)
 
 
 def test_plain_snakemake_gives_identical_numbers_and_survives_a_dead_job(bench, reference):
-    wrapper = bench.wrap("simpleFoam", "if [[ $here == *a30*re5* ]]; then kill -KILL $$; fi")
-    assert snakemake(bench, bench.study()).returncode == 1
-    assert list(bench.numbers()["status"]) == ["ok", "ok", "failed", "ok"]
+    study = bench.study(angle=[30])
+    job = "$(cut -d ' ' -f 4 /proc/$PPID/stat)"  # the solver's parent is a child of the job
+    wrapper = bench.wrap("simpleFoam", f"if [[ $here == *re20* ]]; then kill -KILL {job}; fi")
+    assert "has unfinished cases" in snakemake(bench, study, status=1)
+    assert bench.numbers()["note"][1] == "not finished: its job ended before it did"
+    assert corruflow.status(bench.out)["cases"][1]["state"] == "failed"
     assert (bench.out / "report.html").exists()
 
     wrapper.unlink()
-    done = snakemake(bench, bench.study())
-    assert done.returncode == 0, done.stderr
-    pd.testing.assert_frame_equal(bench.numbers(), reference.numbers(), check_exact=True)
+    snakemake(bench, study, "results.csv")
+    expected = reference.numbers()[2:].reset_index(drop=True)
+    pd.testing.assert_frame_equal(bench.numbers(), expected, check_exact=True)
 
     before = bench.stamps()
-    assert "none left to solve" in snakemake(bench, bench.study()).stderr
+    said = snakemake(bench, study, "results.csv")
+    assert "none left to solve" in said and "Nothing to be done" in said
     assert bench.stamps() == before
     assert bench.files_with_absolute_paths() == []
 
 
 def test_plain_snakemake_has_the_same_checks(bench):
-    assert "surface.angle: is 90" in snakemake(bench, bench.study(angle=[90])).stderr
+    assert "surface.angle: is 90" in snakemake(bench, bench.study(angle=[90]), status=1)
     (bench.out / "results.csv").write_text("mine")
-    assert "did not write" in snakemake(bench, bench.study()).stderr
+    assert "did not write" in snakemake(bench, bench.study(), status=1)
     assert (bench.out / "results.csv").read_text() == "mine"

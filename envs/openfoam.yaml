@@ -1,0 +1,1 @@
+../workflows/envs/openfoam.yaml
