@@ -264,7 +264,7 @@ def times(folder):
             model, shared = flow["model"], flow["solver_seconds"]
             own = [row["solver_seconds"] - shared for row in rows]
             spent = shared + (max(own) if model == "resolved" else sum(own))
-            yield model, cost.estimate(case).seconds * cost.slowness(), spent
+            yield model, cost.estimate(case).seconds, spent
 
 
 def estimates(out):

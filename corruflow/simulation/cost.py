@@ -1,9 +1,7 @@
 """Which grids a case may use, and what it will cost. Nothing here meshes or solves."""
 
 import math
-import time
 from dataclasses import dataclass, replace
-from functools import cache
 
 from corruflow.errors import InputError
 from corruflow.geometry.domains import Cell
@@ -29,7 +27,6 @@ _FASTEST_ANGLE = 58
 _NOISE_OF_ONE_PASS = 0.3
 """Of f in one cell of a surface that makes its own eddies. It falls with each further cell."""
 _SHARE_OF_GRID_ERROR, _MOST_NOISE = 0.5, 0.05
-_YARDSTICK_SECONDS = 0.004
 _USUAL_NOISE = 0.4
 _STEEP_ANGLE, _ERROR_OF_STEEP = 62, 0.9
 """On such plates an unsteady f rises at first order, and is uncertain by this over the level."""
@@ -221,20 +218,6 @@ def expected_passes(case: Case, level: int) -> float:
         noise = _NOISE_OF_ONE_PASS / math.prod(case.surface.repeats(case.domain)) ** 0.6
         passes = max(passes, (noise / wanted_noise(case, level)) ** 2)
     return min(passes, case.max_passes + flushing_passes(case))
-
-
-@cache
-def slowness() -> float:
-    """How many times as long as the estimates say a solver takes on this machine.
-
-    Servers differ threefold, and a short sum in Python differs about as much as OpenFOAM does.
-    """
-    spent = []
-    for _ in range(5):
-        began = time.thread_time()
-        sum(range(300_000))
-        spent.append(time.thread_time() - began)
-    return min(max(min(spent) / _YARDSTICK_SECONDS, 0.3), 10)
 
 
 def _disturbance_seconds(case: Case) -> float:
