@@ -17,6 +17,11 @@ def folded(name: object) -> str:
     return re.sub(r"[\s_–-]+", "_", unicodedata.normalize("NFKC", str(name)).strip().lower())
 
 
+def one_line(text: str) -> str:
+    """A user's label without its control characters and its runs of spaces."""
+    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text).split())
+
+
 def shown(value: Any) -> str:
     """A value as a message quotes it: short, and with no control characters."""
     if value is None:

@@ -76,6 +76,14 @@ def test_what_is_refused(entries, key, cause):
     assert refused.value.key.startswith("openfoam") and refused.value.key.endswith(key)
 
 
+@pytest.mark.parametrize("typed", ["0.7", "0,7", " 7e-1"])
+def test_a_number_in_quotes_is_that_number(typed):
+    def name(value):
+        return cases({"system/controlDict": {"maxCo": value}})[0].name
+
+    assert name(typed) == name(0.7)
+
+
 def test_a_scheme_that_nothing_uses_is_warned_of():
     with pytest.warns(UserWarning, match=r"no term div\(phi,u\)"):
         cases({"system/fvSchemes": {"divSchemes": {"div(phi,u)": "Gauss upwind"}}})

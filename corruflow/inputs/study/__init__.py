@@ -1,6 +1,5 @@
 """The study file: checked whole, and multiplied out into cases, before any work starts."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
@@ -9,7 +8,7 @@ from typing import Any
 
 from corruflow.errors import InputError, under
 from corruflow.inputs.mapping import read_mapping
-from corruflow.inputs.names import choose, folded, known_keys, shown
+from corruflow.inputs.names import choose, folded, known_keys, one_line, shown
 from corruflow.inputs.study.expansion import expand
 from corruflow.inputs.study.openfoam import read_settings
 from corruflow.inputs.study.sampling import read_sample
@@ -95,7 +94,7 @@ def _check_format(mapping: Mapping[str, Any]) -> None:
 def _title(raw: Any) -> str | None:
     if not isinstance(raw, str | int | float | date):
         raise InputError(f"is {shown(raw)}; it must be text, so put it in quotes")
-    title = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", str(raw)).split())
+    title = one_line(str(raw))
     if len(title) > MAX_TITLE:
         raise InputError(f"has {len(title)} characters; the limit is {MAX_TITLE}")
     return title or None

@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from corruflow.errors import InputError, under
-from corruflow.inputs.names import folded, known_keys, shown, suggestion
+from corruflow.inputs.names import folded, known_keys, one_line, shown, suggestion
 from corruflow.inputs.study.sweeps import as_list
 from corruflow.simulation.case import Settings
 from corruflow.solver import own_entries
@@ -18,6 +18,7 @@ from corruflow.solver.own_entries import CONTROL, SCHEMES, SECTIONS
 
 _LONGEST_NAME = 60
 _CARRIED = re.compile(r'default|div\(phi,(U|k|omega|epsilon|T_Pr.*|tracer|washout)\)|div\(\(.*|".*')
+_NUMBER = re.compile(r"[+-]?\d{1,30}([.,]\d+)?([eE][+-]?\d+)?")
 _NO_TIME = ("steadyState", "localEuler")
 
 
@@ -60,8 +61,8 @@ def _settings(raw: Any, *, needs_name: bool) -> Settings:
 
 
 def _name(raw: Any) -> str:
-    name = " ".join(str(raw).split()) if isinstance(raw, str | Real) else ""
-    if not (name.isprintable() and 0 < len(name) <= _LONGEST_NAME):
+    name = one_line(str(raw)) if isinstance(raw, str | Real) else ""
+    if not 0 < len(name) <= _LONGEST_NAME:
         raise InputError(f"is {shown(raw)}; it must be text of at most {_LONGEST_NAME} characters")
     return name
 
@@ -140,8 +141,8 @@ def _value(raw: Any) -> Any:
         return float(raw)
     if not isinstance(raw, str) or not raw.strip():
         raise InputError(f"is {shown(raw)}; it must be words, a finite number, a list or keys")
-    if re.fullmatch(r"\d+,\d+", text := raw.strip()):
-        return float(text.replace(",", "."))
+    if number := _NUMBER.fullmatch(text := raw.strip()):
+        return _value(float(text.replace(",", "."))) if any(number.groups()) else int(text)
     own_entries.check_text(text)
     return text
 
