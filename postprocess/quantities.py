@@ -84,6 +84,8 @@ CROSS_FLOW = Quantity("cross_flow")
 VELOCITY_CHANGE = Quantity("travel")
 """The root-mean-square changes of the velocity from sample to sample, added up."""
 UNSTEADINESS, PASSES = Quantity("unsteadiness"), Quantity("passes")
+BLOW_UPS = Quantity("blow_ups")
+"""How often a time-resolved grid blew up, before more damping let it finish."""
 
 RESISTANCE = Quantity("resistance", settling=2)
 """1 / Nu. Unlike Nu, it is linear in the temperature and starts from zero."""

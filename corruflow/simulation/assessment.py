@@ -247,6 +247,11 @@ def _assess_model(series: GridSeries) -> Assessment:
             "periodic domain can stay laminar, so try a larger one, a finer grid or a RANS model"
         )
         found.problems.append(Problem(text))
+    if series.finest.numbers.get(q.BLOW_UPS):
+        found.remarks.append(
+            "the finest grid blew up, and was solved with more upwinding, which can lower f by a "
+            "fifth and Nu by a tenth"
+        )
     if series.model != case.flow_model:
         found.remarks.append("time-resolved, since no stable steady solution was found")
     return found

@@ -32,7 +32,7 @@ def average_flow(runner: Runner, first: State) -> RunResult:
         runner.report(f"flow, pass {passes:.0f} of about {passes / share:.0f}", share)
         return rule.enough(history)
 
-    history = follow_in_time(runner, FLOW, first, enough, meter)
+    history, attempt = follow_in_time(runner, FLOW, first, enough, meter)
     assert history.mean is not None
     runner.store.save_mean(history.mean)
     averages = {each: time_average(history.evenly(each)) for each in history.samples[-1]}
@@ -43,6 +43,7 @@ def average_flow(runner: Runner, first: State) -> RunResult:
         numbers, noise = numbers | heat, noise | its_noise
     derived, details = runner.monitors.describe(history, with_flow=True)
     derived[q.UNSTEADINESS] = unsteadiness(history, case.flow_through_time)
+    derived[q.BLOW_UPS] = attempt
     passes = np.array(history.times) / case.flow_through_time
     details["history"] = {"passes": passes, "friction_darcy": history.series(q.FRICTION)}
     return RunResult(numbers | derived, noise, rule.converged(history), meter.seconds, details)
@@ -50,8 +51,8 @@ def average_flow(runner: Runner, first: State) -> RunResult:
 
 def follow_in_time(
     runner: Runner, run: str, first: State, enough: Callable[[History], bool], meter: Meter
-) -> History:
-    """March a time-resolved flow, and again with safer settings if it blows up."""
+) -> tuple[History, int]:
+    """March a time-resolved flow, with safer settings after each blow-up. Those are counted."""
     grid = runner.grid
     step, interval = float(np.cbrt(grid.volumes.min())) / 20, 4 * runner.mesh.level
     # Whether a disturbance dies away is a fine matter, which keeps the short steps.
@@ -63,19 +64,21 @@ def follow_in_time(
         check_stable(history)
         return enough(history)
 
-    for attempt in runner.store.attempts_left(run, 2):
+    attempts = 3 if makes_eddies else 2
+    for attempt in runner.store.attempts_left(run, attempts):
         files = dictionaries.resolved_flow(
             grid,
             runner.flow,
             runner.coupled_scalars,
             step,
             interval,
-            safe=attempt > 0,
+            safe=attempt == attempts - 1,
             sharp_edges=runner.case.surface.sharp_edges,
             makes_eddies=makes_eddies,
+            damped=attempt > 0,
         )
         try:
-            return runner.march(run, files, first, checked, meter, attempt)
+            return runner.march(run, files, first, checked, meter, attempt), attempt
         except EntryRejected:
             raise
         except CaseError as error:

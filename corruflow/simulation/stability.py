@@ -35,7 +35,7 @@ def disturb(runner: Runner, steady: GridLevel | None) -> RunResult:
         runner.report(f"disturbed, pass {history.times[-1] / case.flow_through_time:.0f}", 0.9)
         return rule.enough(history)
 
-    history = follow_in_time(runner, DISTURBED, first, enough, meter)
+    history, _ = follow_in_time(runner, DISTURBED, first, enough, meter)
     numbers = {
         q.FRICTION: history.samples[-1][q.FRICTION],
         q.UNSTEADINESS: unsteadiness(history, case.flow_through_time),

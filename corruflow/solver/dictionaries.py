@@ -13,7 +13,6 @@ from corruflow.solver.physics import (
     TURBULENT_PRANDTL,
     WASHOUT,
     Flow,
-    subgrid_share,
 )
 from corruflow.solver.state import FORCE
 
@@ -89,12 +88,14 @@ def resolved_flow(
     safe: bool,
     sharp_edges: bool,
     makes_eddies: bool = False,
+    damped: bool = False,
 ) -> Files:
     """Second order and with little damping, since damping removes the eddies that carry the heat.
 
     `safe` adds upwinding and shortens the steps, for a grid on which that has blown up.
     `sharp_edges` adds the upwinding alone, without which a steady flow past them would oscillate.
     `makes_eddies` is the surface's: its eddies are large, and bear longer steps than a duct's.
+    `damped` keeps those steps, but adds upwinding, which thin layers on steep walls can need.
     """
     coarsest = {"nCellsInCoarsestLevel": 60}
     solution = {
@@ -129,12 +130,11 @@ def resolved_flow(
     momentum, courant = "Gauss linear", 3
     longest = min(_crossing_time(grid), flow.longest_step)
     # Where the flow crosses several small cells in a step, central differences blow up.
-    fading = "Gauss CoBlended {:.3g} linear {} linearUpwind grad(U)".format
+    fading = "Gauss CoBlended {} linear {} linearUpwind grad(U)".format
     if safe or sharp_edges:
         momentum = central("U", 0.75)
     elif makes_eddies:
-        # The thin layers of a high Re need some upwinding at any Courant number.
-        momentum, courant = fading(max(1.2 * (1 - subgrid_share(flow.reynolds)), 0.01), 2.4), 9
+        momentum, courant = fading(0.01 if damped else 1.2, 2.4), 9
         longest = _crossing_time(grid) * (1 if TRACER in scalars else 1.5)
     elif slanted:
         momentum, courant = fading(1, 2), 6

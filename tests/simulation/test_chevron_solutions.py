@@ -11,6 +11,7 @@ import pyvista as pv
 from corruflow.files import read_json
 from corruflow.geometry.chevron import Chevron
 from corruflow.geometry.chevron.profile import measured_profile
+from corruflow.geometry.domains import Band
 from corruflow.postprocess.observables import WALL_SHEAR, local_nusselt
 from corruflow.simulation import cost, marching
 from corruflow.simulation.case import Case
@@ -194,6 +195,15 @@ def test_time_resolved_flow_stays_bounded_at_the_highest_reynolds_numbers(out):
     row = solved(replace(COARSE, surface=chevron(30), reynolds=4000, max_passes=6), out)
     assert row["friction_darcy"] == pytest.approx(0.25, rel=0.2)  # pins today's output
     assert row["status"] == "unconverged" and "too coarse for this Re" in row["note"]
+
+
+def test_thin_layers_on_steep_walls_are_damped_where_they_blow_up(tmp_path, monkeypatch):
+    monkeypatch.setattr(cost, "levels", lambda *_: [2])
+    plate = chevron(68, depth=3, contact=0.6)
+    band = Band(width=plate.width_of_rows(2), sides="wall-and-symmetry")
+    row = solved(Case(surface=plate, domain=band, reynolds=20_000, max_passes=10), tmp_path)
+    assert "solved with more upwinding" in row["note"]
+    assert row["friction_darcy"] == pytest.approx(5.2, rel=0.2)  # pins today's output
 
 
 def test_a_flow_that_comes_to_rest_far_above_transition_is_not_ok(tmp_path, monkeypatch):
