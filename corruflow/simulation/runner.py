@@ -97,23 +97,13 @@ class Runner:
         program = files["system/controlDict"]["application"]
         self.progress.begin(self.mesh.level, f"{run}, starting {program}")
         case, own = self.foam_case(run, meter), self.case.own_entries if run == FLOW else {}
-
-        def heeding_complaints(history: History) -> bool:
-            if (
-                own
-                and len(history.times) == 1
-                and (error := own_entries.complaint(case.log(files)))
-            ):
-                raise error
-            return enough(history)
-
         try:
-            return march_until(
+            history = march_until(
                 case,
                 own_entries.merged(files, own) if own else files,
                 first,
                 measure=lambda state: self.monitors.measure(state, with_flow=with_flow),
-                enough=heeding_complaints,
+                enough=enough,
                 checkpoint=self.store.checkpoint(run, attempt),
                 only=None if with_flow else run,
             )
@@ -123,3 +113,6 @@ class Runner:
             if refused and (complaint := own_entries.complaint(case.log(files))):
                 raise complaint from None
             raise
+        if own and (complaint := own_entries.complaint(case.log(files))):
+            raise complaint
+        return history

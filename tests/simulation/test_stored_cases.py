@@ -36,7 +36,7 @@ def test_new_time_resolved_numerics_rename_no_steady_case(monkeypatch):
     assert [old == new for old, new in zip(before, names(), strict=True)] == [True, False]
 
 
-def test_a_new_mesh_of_a_bands_side_renames_only_the_cases_that_have_it(tmp_path):
+def test_a_new_mesh_of_a_bands_side_renames_only_the_cases_that_have_it(tmp_path, monkeypatch):
     """The names are those of the release before; only the side at 60° has no spot."""
 
     def case(angle, reynolds):
@@ -45,6 +45,10 @@ def test_a_new_mesh_of_a_bands_side_renames_only_the_cases_that_have_it(tmp_path
         mesh = {"tolerance": 0.03, "unsteady_tolerance": 0.25, "max_cells": 110_000}
         return Case(surface=surface, domain=band, reynolds=reynolds, max_passes=60, **mesh)
 
+    # The later numerics of chevrons rename every time-resolved case, and no steady one.
+    assert not case(55, 1500).name.endswith("77f7a67d8f")
+    assert case(45, 200).name.endswith("e929de7cd3")
+    monkeypatch.setattr(numerics, "EDDIES_VERSION", None)
     earlier = {
         "77f7a67d8f": case(55, 1500),
         "e929de7cd3": case(45, 200),
