@@ -76,7 +76,7 @@ def fit_results(frame: pd.DataFrame, *, friction: str | None = None) -> dict[str
         for subject in _subjects(family, friction)
         for entry in _entries(subject, crowded=crowded)
     ]
-    if _MIXING in usable:
+    if {_MIXING, "case", "schmidt", "tracer"} <= set(usable.columns):
         entries += [_attempt(subject, "mixing") for subject in _mixing_subjects(usable)]
     if not entries:
         lack = (

@@ -93,6 +93,11 @@ def test_the_mixing_law_leaves_out_what_the_grid_has_mixed():
         law(reynolds=4, schmidt=3, width=0.1)
 
 
+def test_a_mixing_study_with_no_sound_row_has_no_law():
+    fits = fit_results(mixers().assign(status="failed"))
+    assert not fits["laws"] and "none of the 18 rows" in fits["not_fitted"][0]["reason"]
+
+
 def test_a_report_opens_with_mixing(tmp_path):
     mixers().to_csv(tmp_path / "results.csv", index=False)
     write_report(tmp_path)
