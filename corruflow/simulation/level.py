@@ -33,7 +33,7 @@ class GridLevel:
     @cached_property
     def flow(self) -> RunResult:
         runner, coupled = self.runner, self.runner.coupled_scalars
-        if all(map(self.has_run, coupled)) and (stored := self._stored(FLOW)):
+        if (stored := self._stored(FLOW)) and all(self._holds(stored, name) for name in coupled):
             return stored
         own = "functions" in runner.case.own_entries.get(CONTROL, {})
         if (coupled or own) and not find_openfoam().function_objects_work():
@@ -98,8 +98,11 @@ class GridLevel:
         if name not in self.runner.coupled_scalars:
             return self._stored(name) is not None
         stored = self._stored(FLOW)
-        is_heat = name in self.runner.flow.temperatures
-        return stored is not None and (not is_heat or q.HEAT_BALANCE.of(name) in stored.numbers)
+        return stored is not None and self._holds(stored, name)
+
+    def _holds(self, flow: RunResult, scalar: str) -> bool:
+        is_heat = scalar in self.runner.flow.temperatures
+        return not is_heat or q.HEAT_BALANCE.of(scalar) in flow.numbers
 
     def _stored(self, run: str) -> RunResult | None:
         stored = self.runner.store.load(run)
