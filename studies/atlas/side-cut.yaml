@@ -14,5 +14,5 @@ flow:
   prandtl: [0.7, 7]
   max_passes: 60
 mesh: {resolution: medium}
-sample: {count: 16, seed: 12}
+sample: {count: 32, seed: 12}
 keep: results
