@@ -3,6 +3,7 @@
 import argparse
 import csv
 import os
+import resource
 import subprocess
 import sys
 import warnings
@@ -62,6 +63,13 @@ def release(commit, out):
         source = f"git+file://{CHECKOUT}@{commit}"
         subprocess.run([sys.executable, "-m", "pip", "install", *options, source], check=True)
     return os.environ | {"PYTHONPATH": str(target)}
+
+
+def cpu_seconds(command, **options):
+    """Those of a command and of all that it starts."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    subprocess.run(command, check=True, **options)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
 def chevron(angle, depth, pitch, contact=None):

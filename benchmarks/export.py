@@ -7,9 +7,7 @@ runs in a new process, so its imports count. Where a folder keeps no fields, its
 pictures and is much quicker, which is the harder test. The ratio should be at most 3.
 """
 
-import resource
 import shutil
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -18,16 +16,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.common import record
+from benchmarks.common import cpu_seconds, record
 from benchmarks.report import WRITE, padded
 
 EXPORT = "import sys, corruflow; corruflow.export(sys.argv[1], sys.argv[1] + '/paper')"
-
-
-def cpu_seconds(script: str, out: Path) -> float:
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    subprocess.run([sys.executable, "-c", script, out], check=True)
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
 def costs(source: Path) -> Iterator[dict[str, str]]:
@@ -39,7 +31,9 @@ def costs(source: Path) -> Iterator[dict[str, str]]:
             shutil.copytree(source, out, ignore=shutil.ignore_patterns(*left_out))
             table = padded(rows, len(rows) + max(cases - rows["case"].nunique(), 0))
             table.to_csv(out / "results.csv", index=False)
-            report, export = cpu_seconds(WRITE, out), cpu_seconds(EXPORT, out)
+            report, export = (
+                cpu_seconds([sys.executable, "-c", script, out]) for script in (WRITE, EXPORT)
+            )
             yield {
                 "Cases": f"{table['case'].nunique():,}",
                 "Fields kept": "yes" if has_fields else "no",

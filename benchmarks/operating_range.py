@@ -2,8 +2,9 @@
 
     .venv/bin/python -m benchmarks.operating_range OUT [PART ...]
 
-cells      the EXEL7's cell at default settings and Pr 5. A yardstick is the time of the baseline
-           of benchmarks.speed at 55° and Re 100, in the same run.
+cells      cells at default settings and Pr 5, beside their estimates. A yardstick is the time of
+           the baseline of benchmarks.speed at 55° and Re 100, in the same run.
+demo       each release's own demo, from an empty folder: its time, and its laws' held-out errors
 speed      the time to one tolerance, for half a band of three rows at 45° and Pr 5. Little is left
            to tune: no part of a step takes over a twentieth of its time, steps of 2.4 crossings
            of a cell blow up, and one pressure correction in place of two makes f ring.
@@ -37,10 +38,13 @@ import pandas as pd
 import corruflow
 from benchmarks.baseline import baseline, solved
 from benchmarks.common import (
+    CHECKOUT,
     CORRUFLOW,
     REFERENCES,
+    STUDIES,
     chevron,
     command_line,
+    cpu_seconds,
     off,
     record,
     release,
@@ -124,21 +128,46 @@ def cells(out):
         case = Case(surface=REFERENCES[1].surface, reynolds=100, tolerance=0.01)
         yardstick = baseline(case, Path(folder)).seconds
     rows = []
-    for reynolds in (1000, 4000):
-        row = run(study(chevron(55, 2.2, 6, 3), reynolds), out / f"cell-{reynolds}").iloc[0]
+    exel7, plain = chevron(55, 2.2, 6, 3), chevron(50, 2, 6, 1)
+    for surface, reynolds in ((plain, 900), (exel7, 1000), (exel7, 4000)):
+        row = run(content := study(surface, reynolds), out / f"cell-{reynolds}").iloc[0]
         rows.append(
             {
+                "Angle": surface["angle"],
                 "Re": reynolds,
                 "Status": row.status,
                 "f": with_error(row.friction_darcy, row.friction_uncertainty),
                 "Nu": with_error(row.nusselt, row.nusselt_uncertainty),
                 "Cells": f"{row.cells:,}",
                 "Core-seconds": f"{row.solver_seconds:.0f}",
+                "Estimate": f"{cost.estimate(load_study(content).cases[0]).seconds:.0f}",
                 "Yardsticks": f"{row.solver_seconds / yardstick:.0f}",
             }
         )
     print(f"The yardstick is {yardstick:.1f} s.\n")
     yield "cells", rows
+
+
+def demo(out):
+    earlier = subprocess.check_output(["git", "show", f"{EARLIER}:studies/demo.yaml"], cwd=CHECKOUT)
+    (file := out / "earlier-demo.yaml").write_bytes(earlier)
+    demos = {EARLIER: (file, release(EARLIER, out)), "today": (STUDIES / "demo.yaml", os.environ)}
+    rows, seconds = [], []
+    for name, (file, environment) in demos.items():
+        with tempfile.TemporaryDirectory() as folder:
+            command = [*CORRUFLOW, "run", file, "--out", folder, "--cores", "1"]
+            seconds.append(cpu_seconds(command, env=environment, stdout=subprocess.DEVNULL))
+            fits = json.loads(Path(folder, "fits.json").read_text())
+        errors = {law["name"]: law["held_out_error"] for law in fits["laws"]}
+        rows.append(
+            {"Code": name, "CPU seconds": f"{seconds[-1]:.0f}"}
+            | {"Ratio": f"{seconds[-1] / seconds[0]:.2f}"}
+            | {
+                f"Held-out error of {label}": f"{errors[f'{quantity} general']:.1%}"
+                for label, (quantity, _) in QUANTITIES.items()
+            }
+        )
+    yield "demo", rows
 
 
 def speed(out):
@@ -299,7 +328,7 @@ def estimates(out):
 
 if __name__ == "__main__":
     given = command_line(
-        __doc__, (cells, speed, levels, limit, coverage, duct, widths, angles, estimates)
+        __doc__, (cells, demo, speed, levels, limit, coverage, duct, widths, angles, estimates)
     )
     given.out.mkdir(parents=True, exist_ok=True)
     for part in given.parts:

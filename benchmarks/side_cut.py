@@ -7,8 +7,6 @@
 Run again on the same OUT, it solves only what is missing.
 """
 
-from itertools import product
-
 import numpy as np
 import pandas as pd
 
@@ -21,12 +19,12 @@ WIDTH = "17 mm"
 """It holds 4.6, 4.0, 3.3 and 2.4 rows at the four angles that are fitted."""
 
 
-def bands(out, cores, angles, domain, flow):
+def bands(out, cores, angles, domain, flow, resolution="coarse"):
     study = {
         "surface": chevron(angles, 2, 6, 1),
         "domain": domain,
         "flow": {"prandtl": 5} | flow,
-        "mesh": {"resolution": "coarse"},
+        "mesh": {"resolution": resolution},
         "keep": "results",
     }
     return corruflow.run(study, out=out, cores=cores)
@@ -42,18 +40,16 @@ def steady(out, cores):
 
 
 def unsteady(out, cores):
-    """The same above the onset, as the atlas has fitted it to its bands of cut and of whole rows.
-
-    Noise moves each solved f by several per cent, so three bands alone could not show it.
-    """
-    grid = product([HALF], [35, 45, 60], [3000], [3, 3.25, 3.5, 3.75, 4])
-    table = pd.DataFrame(grid, columns=["sides", "angle_deg", "reynolds", "rows"])
-    at = {"reynolds": table["reynolds"], "angle": table["angle_deg"], "depth": 2e-3, "pitch": 6e-3}
-    at["width"] = table["rows"] * 6e-3 / np.cos(np.radians(table["angle_deg"]))
+    """The same above the onset, solved and by the atlas. Noise moves each solved f by about 5 %."""
+    half = {"kind": "band", "rows": [3, 3.25, 3.5, 3.75, 4], "sides": HALF}
+    table = bands(out / "unsteady", cores, 45, half, {"reynolds": 3000, "max_passes": 60}, "medium")
+    yield from ({"From": "solved"} | row for row in _over_whole(table))
+    at = {"reynolds": 3000, "angle": 45, "depth": 2e-3, "pitch": 6e-3}
+    at["width"] = 2 * table["width_m"]
     for quantity in SYMBOLS:
         prandtl = {"prandtl": 5} if quantity == "nusselt" else {}
         table[quantity] = corruflow.load_law("atlas", quantity=quantity)(**at, **prandtl)
-    yield from _over_whole(table)
+    yield from ({"From": "atlas"} | row for row in _over_whole(table))
 
 
 def between(out, cores):

@@ -18,7 +18,8 @@ case that stands there is not solved again, so a new fit of the atlas is judged 
 
 import json
 import math
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from functools import partial
+from multiprocessing import Pool
 
 import numpy as np
 import pandas as pd
@@ -30,10 +31,9 @@ from corruflow.inputs.study import load_study
 from corruflow.models.atlas import LAWS, TABLE, atlas_law
 from corruflow.models.evidence.plates import PLATES, PRANDTL
 from corruflow.models.evidence.scoreboard import atlas_score, contender, score
-from corruflow.postprocess.details import read_details
 from corruflow.postprocess.fits.atlas import QUANTITIES, entering, points_of, with_twins
 from corruflow.postprocess.fits.lift import fit_lift, lift_of, pairs
-from corruflow.simulation.assessment import DAMPED
+from studies.atlas.build import solved_rows, study_of
 
 STEADY = {"cells": (8, [2, 20, 400]), "bands": (4, [4, 80])}
 """How many cases to draw from each of the atlas's studies that begin so, and at which Pr."""
@@ -71,27 +71,22 @@ def unsteady(out, cores):
 def _solved(part, studies, out, cores):
     file, columns = RESULTS / "validate_atlas" / f"{part}-cases.csv", pd.read_csv(TABLE, nrows=0)
     table = pd.read_csv(file) if file.exists() else columns
-    alone = {}
-    for study in studies:
-        for case in load_study(study).cases:
-            flow = study["flow"] | {"reynolds": case.reynolds}
-            own = {"surface": case.surface, "domain": case.domain, "flow": flow, "sample": None}
-            alone[case.name] = study | own
-    assert not pd.read_csv(TABLE)["case"].isin(alone).any()
-    table = table[table["case"].isin(alone)]
-    with ProcessPoolExecutor(cores) as pool:
-        lacking = sorted(alone.keys() - set(table["case"]), key=lambda name: name[::-1])
-        for done in as_completed(pool.submit(_run, alone[name], out / name) for name in lacking):
-            table = pd.concat([table, done.result()] if len(table) else [done.result()])
+    cases = {case.name: case for study in studies for case in load_study(study).cases}
+    assert not pd.read_csv(TABLE)["case"].isin(cases).any()
+    table = table[table["case"].isin(cases)]
+    # By their checksums, so that an unfinished table is a fair sample.
+    lacking = sorted(cases.keys() - set(table["case"]), key=lambda name: name[::-1])
+    with Pool(cores) as pool:
+        for rows in pool.imap_unordered(partial(_run, out=out), map(cases.get, lacking)):
+            table = pd.concat([table, rows] if len(table) else [rows])
             table = table.reindex(columns=columns.columns.drop("study"))
             table.sort_values(["case", "prandtl"]).to_csv(file, index=False, float_format="%.9g")
     return table.reset_index(drop=True)
 
 
-def _run(study, out):
-    rows = corruflow.run(study, out=out, cores=1)
-    grids = read_details(out / "cases" / rows["case"][0]).get("grids", [{"level": None}])
-    return rows.assign(level=grids[-1]["level"], damped=rows["note"].str.contains(DAMPED))
+def _run(case, out):
+    corruflow.run(study_of(case), out=out / case.name, cores=1)
+    return pd.DataFrame(row | case.dimensions() for row in solved_rows(case, out / case.name))
 
 
 def _judged(table, flows):

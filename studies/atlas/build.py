@@ -64,7 +64,7 @@ def solve(
         lacking = [case for case in cases if not rows_of(case, out / name)]
         pending = [case for case in lacking if case.name not in known]
         # A study would also solve again what the table holds and OUT lacks.
-        for study in [STUDIES[name]] if pending == lacking else map(_study_of, pending):
+        for study in [STUDIES[name]] if pending == lacking else map(study_of, pending):
             run(study, profile=profile, cores=cores)
         collect(out)
     if not GROWING.exists():
@@ -81,7 +81,7 @@ def collect(out: Path) -> None:
     for name, path in STUDIES.items():
         for case in load_study(path).cases:
             keys = [(case.name, prandtl) for prandtl in case.prandtl]
-            found = _solved_rows(case, out / name) or [stored[key] for key in keys if key in stored]
+            found = solved_rows(case, out / name) or [stored[key] for key in keys if key in stored]
             rows += [row | case.dimensions() | {"study": name} for row in found]
             unsolved[name] += not found
         if (out / name / provenance.FILE).exists():
@@ -104,7 +104,7 @@ def collect(out: Path) -> None:
         shutil.rmtree(GROWING, ignore_errors=True)
 
 
-def _solved_rows(case: Case, out: Path) -> list[Row]:
+def solved_rows(case: Case, out: Path) -> list[Row]:
     grids = read_details(case.folder(out)).get("grids", [{"level": None}])
     rows = rows_of(case, out) or ()
     return [row | {"level": grids[-1]["level"], "damped": DAMPED in row["note"]} for row in rows]
@@ -118,7 +118,7 @@ def _stored_rows() -> dict[tuple[str, float], Row]:
     return {(row["case"], row["prandtl"]): row for row in current}
 
 
-def _study_of(case: Case) -> dict[str, Any]:
+def study_of(case: Case) -> dict[str, Any]:
     sections = {"flow": FLOW.keys() - {"tracer"}, "mesh": MESH}
     keys = {
         name: {key: getattr(case, key) or None for key in own} for name, own in sections.items()
