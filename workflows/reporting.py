@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from corruflow.errors import InputError
 from corruflow.files import write_text
+from corruflow.inputs.destinations import check_page_path
 from corruflow.inputs.names import one_line
 from corruflow.inputs.study.values import as_path
 from corruflow.workflows.output import SUMMARIES, read_marker
@@ -12,7 +13,6 @@ from corruflow.workflows.output import SUMMARIES, read_marker
 if TYPE_CHECKING:
     import pandas as pd
 
-_OUR_PAGE = b'<meta name="generator" content="corruflow report">'
 _NEEDED = ("case", "kind", "domain", "reynolds", "status")
 
 
@@ -50,7 +50,10 @@ def report(
     from corruflow.postprocess.pool import Pool, provenance_of
     from corruflow.postprocess.report import page_of
 
-    _check_page(file := as_path(out, "out", "the path of a page").expanduser())
+    file = as_path(out, "out", "the path of a page").expanduser()
+    if file.suffix == ".html" and file.name in SUMMARIES and read_marker(file.parent):
+        raise InputError("is that folder's own report; give another name", file=file)
+    check_page_path(file, "report")
     sources = pooling.read_sources([table, *more])
     if not (solved := [source for source in sources if source.is_solved]):
         problem = "holds no solved cases; name an output folder too, or use 'corruflow fit'"
@@ -69,18 +72,3 @@ def report(
     heading = one_line(str(title or "; ".join(map(str, filter(None, titles)))))
     write_text(file, page_of(pool, title=heading, measurements=measured))
     return file
-
-
-def _check_page(file: Path) -> None:
-    if file.suffix.lower() not in (".html", ".htm"):
-        raise InputError("must end in .html", file=file)
-    if not file.parent.is_dir():
-        raise InputError(f"cannot be written, since there is no folder {file.parent}", file=file)
-    if file.name in SUMMARIES and read_marker(file.parent):
-        raise InputError("is that folder's own report; give another name", file=file)
-    if file.is_file() and file.stat().st_size:
-        with file.open("rb") as page:
-            if _OUR_PAGE in page.read(1000):
-                return
-    if file.is_dir() or (file.exists() and file.stat().st_size):
-        raise InputError("exists and is not a report by corruflow; give another name", file=file)

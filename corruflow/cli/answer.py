@@ -103,7 +103,7 @@ def _answer(
 ) -> None:
     # On a busy machine, threads make the solver's small matrices twenty times slower.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from corruflow.design.output.paths import check_page_path, check_table_path
+    from corruflow.inputs.destinations import check_page_path, check_table_path
     from corruflow.models.laws.ranges import gathering
 
     if plot:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from corruflow.design.output.paths import check_page_path, check_table_path, first_lines
 from corruflow.design.output.plot import Panel, Profile, plot_page
 from corruflow.design.output.sheet import (
     Sheet,
@@ -24,6 +23,7 @@ from corruflow.design.output.sheet import (
 from corruflow.design.output.text import as_html, as_text
 from corruflow.errors import InputError
 from corruflow.files import write_text
+from corruflow.inputs.destinations import check_page_path, check_table_path, first_lines
 from corruflow.inputs.study.values import as_path
 from corruflow.inputs.tables.writer import write_csv
 from corruflow.models.laws.ranges import Uses

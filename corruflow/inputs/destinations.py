@@ -4,14 +4,15 @@ from pathlib import Path
 
 from corruflow.errors import InputError
 
-OPENING = '<!DOCTYPE html>\n<html lang="en"><head><meta name="generator" content="corruflow {}">'
-"""The start of a page, by which it is known again."""
+_MARK = '<meta name="generator" content="corruflow {}">'
+"""Near the start of a page, by which it is known again."""
+OPENING = f'<!DOCTYPE html>\n<html lang="en"><head>{_MARK}'
 
 
 def check_page_path(path: Path, kind: str) -> None:
-    """`kind` is "plot" or "datasheet"."""
+    """`kind` is "plot", "datasheet" or "report"."""
     _check_path(path, (".html", ".htm"))
-    if first_lines(path) not in (None, OPENING.format(kind).splitlines()):
+    if (lines := first_lines(path, 10)) and _MARK.format(kind) not in "".join(lines):
         raise InputError(f"exists and is not a {kind} by corruflow; give another name", file=path)
 
 
@@ -28,9 +29,9 @@ def _check_path(path: Path, suffixes: tuple[str, ...]) -> None:
         raise InputError("exists and is not a file; give another name", file=path)
 
 
-def first_lines(path: Path) -> list[str] | None:
-    """The first two lines of a file, or None if it is missing or empty."""
+def first_lines(path: Path, count: int = 1) -> list[str] | None:
+    """The first lines of a file, or None if it is missing or empty."""
     if not path.exists() or path.stat().st_size == 0:
         return None
     with path.open(encoding="utf-8-sig", errors="replace") as file:
-        return [file.readline(10_000).rstrip("\n") for _ in range(2)]
+        return [file.readline(10_000).rstrip("\n") for _ in range(count)]

@@ -29,7 +29,12 @@ _TEXT_TAG = "tag:yaml.org,2002:str"
 
 
 def read_mapping(path: str | Path) -> dict[str, Any]:
-    text = _tidied(read_text(path, max_bytes=MAX_BYTES))
+    return parse_mapping(read_text(path, max_bytes=MAX_BYTES), path)
+
+
+def parse_mapping(text: str, path: str | Path) -> dict[str, Any]:
+    """`path` is the file that errors name."""
+    text = _tidied(text)
     try:
         events = yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         documents = [value for value in _Builder(events).documents() if value is not None]

@@ -6,6 +6,8 @@ import re
 from markupsafe import Markup
 from pylatexenc.latexencode import get_builtin_uni2latex_dict
 
+from corruflow.postprocess.spreadsheet import escaped
+
 # The others need packages or fonts for their script.
 _KNOWN = re.compile("[ -~\xa0-\u017f\u0391-\u03c9\u2010-\u2026\u2070-\u208e€−√∛≈≤≥]")
 _LACKING = "ĦħĸĿŀŉŦŧ"
@@ -19,7 +21,6 @@ _LATEX = {
     | {"%": r"\%", "&": r"\&", "\u2003": r"\quad{}"}
 )
 _NUMBER = re.compile(r"[-+−]?\d[\d.]*(e[-+−]?\d+)?( %)?")
-_FORMULA = re.compile(r"'*\s*[=+@＝＋＠－-]")
 _TAG = re.compile(r"(</span><span>|<[^>]*>)")
 # What opens each tag of an equation and what closes it, in LaTeX and in plain text.
 _TAGS = {
@@ -73,7 +74,7 @@ def spreadsheet(value: object) -> object:
         return value
     if _NUMBER.fullmatch(text := plain(value)):
         return text.replace("−", "-")
-    return f"'{text}" if _FORMULA.match(text) else text
+    return escaped(text)
 
 
 def markdown(text: object) -> str:

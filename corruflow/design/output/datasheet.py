@@ -9,9 +9,9 @@ import jinja2
 import numpy as np
 
 from corruflow.design.output.maps import plate_maps
-from corruflow.design.output.paths import OPENING
 from corruflow.design.output.plot import FRONT, Profile
 from corruflow.design.output.sheet import Sheet, Units, figure, label, unit_of
+from corruflow.inputs.destinations import OPENING
 from corruflow.models.laws.ranges import LawRange, Uses
 from corruflow.models.spreading import Exchange
 

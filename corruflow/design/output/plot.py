@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any
 
-from corruflow.design.output.paths import OPENING
 from corruflow.design.output.sheet import Sheet
+from corruflow.inputs.destinations import OPENING
 
 _STYLE = "body{font:16px/1.4 system-ui,sans-serif;max-width:60rem;margin:2rem auto;padding:0 1rem}"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from corruflow.errors import InputError, under
-from corruflow.inputs.mapping import MAX_BYTES, read_mapping
+from corruflow.inputs.mapping import MAX_BYTES, parse_mapping
 from corruflow.inputs.names import choose, folded, known_keys, one_line, shown
 from corruflow.inputs.study.expansion import expand
 from corruflow.inputs.study.openfoam import read_settings
@@ -51,10 +51,10 @@ def load_study(study: str | Path | Mapping[str, Any]) -> Study:
     if isinstance(study, Mapping):
         return parse_study(study, file=None, folder=Path.cwd())
     source = as_path(study, "study", "a study file's path, or a mapping of its keys").absolute()
-    parsed = parse_study(read_mapping(study), file=study, folder=source.parent)
+    text = read_text(study, max_bytes=MAX_BYTES)
+    parsed = parse_study(parse_mapping(text, study), file=study, folder=source.parent)
     assert parsed.original
-    original = replace(parsed.original, text=read_text(study, max_bytes=MAX_BYTES))
-    return replace(parsed, source=source, original=original)
+    return replace(parsed, source=source, original=replace(parsed.original, text=text))
 
 
 def parse_study(mapping: Mapping[str, Any], *, file: str | Path | None, folder: Path) -> Study:

@@ -12,7 +12,7 @@ from corruflow.errors import InputError
 from corruflow.inputs.names import shown
 from corruflow.inputs.tables.header import Heading
 from corruflow.inputs.tables.sources import Cell
-from corruflow.inputs.tables.writer import unescaped
+from corruflow.postprocess.spreadsheet import unescaped
 from corruflow.units import convert, split_quantity, usual_spelling
 
 _MISSING = {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "nan", "none", "null", "#n/a"}
