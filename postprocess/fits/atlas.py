@@ -17,7 +17,7 @@ from corruflow.models.laws.forms import Floats, Shape, Variables
 from corruflow.models.laws.formula import simplified
 from corruflow.postprocess.fits.entries import describe, rounded
 from corruflow.postprocess.fits.laws import CHEVRON_CONVENTIONS, FORMAT
-from corruflow.postprocess.fits.lift import lifted
+from corruflow.postprocess.fits.lift import COARSE, lifted
 from corruflow.postprocess.fits.regression import Points, fit_form, held_out
 from corruflow.postprocess.quantities import UNCERTAINTIES, sound
 
@@ -33,7 +33,7 @@ RANGES = {
     "flat_fraction": (0.05, 0.3),
 }
 """Those that the studies sample; few points lie on their very ends."""
-_FOLDS = 5
+_FOLDS = 10
 _BAND_AXES = {
     "reynolds": (16, "log(reynolds / onset) / 0.5"),
     "beta": (6, "beta / 9"),
@@ -42,7 +42,10 @@ _BAND_AXES = {
 """The places along each in the table of bands, and a scale on which points within 1 are near."""
 _PLATE = ["angle_deg", "second_angle_deg", "depth_m", "contact_diameter_m", "flat_fraction"]
 _RANDOM_SHARE = 0.3
-"""Of a time-resolved point's uncertainty. The rest is the grids', and alike in its neighbours."""
+"""Of the time-resolved points' usual uncertainty. The rest is the grids', and alike in neighbours.
+
+A point's own uncertainty tells how its last two grids differ, and not how far it scatters.
+"""
 _FLOOR = 0.02
 """On a point's weight: the steady ones would else bend the unsteady law to their own ends."""
 
@@ -82,11 +85,13 @@ def fitted_rows(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
 def entering(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
     """The sound rows, but for unsteady cells, which can lock into the furrows.
 
-    Those whose finest grid blew up and was damped are left out too, since they are biased low.
+    Those whose finest grid blew up and was damped are left out too, since they are biased low,
+    and so are bands on a grid that is coarser than any which the lift was measured on.
     """
     rows = _sound(table, quantity)
     rows = rows[~rows["damped"].eq(True)]
-    return rows[(rows["domain"] == "band") | (rows["model"] == "laminar")]
+    bands = (rows["domain"] == "band") & (rows["level"] >= COARSE)
+    return rows[bands | (rows["model"] == "laminar")]
 
 
 def with_twins(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
@@ -113,7 +118,8 @@ def points_of(rows: pd.DataFrame, quantity: str) -> Points:
         width_over_pitch=(2 * rows["width_m"] / rows["pitch_m"]).fillna(ENDLESS),
     )
     x = {str(name): values.to_numpy(float) for name, values in columns.items()}
-    noise = rows[UNCERTAINTIES[quantity]] * np.where(rows["model"] == "resolved", _RANDOM_SHARE, 1)
+    stated, unsteady = rows[UNCERTAINTIES[quantity]], rows["model"] == "resolved"
+    noise = stated.mask(unsteady, _RANDOM_SHARE * stated[unsteady].median())
     return Points(quantity, x, rows[quantity].to_numpy(), np.hypot(noise.to_numpy(), _FLOOR))
 
 
@@ -160,7 +166,7 @@ def _corrected(entry: Entry, kind: str, rows: pd.DataFrame) -> Entry:
     factor, errors = _fitted(shape, rows, points)
     own, added = entry["uncertainty"], factor["uncertainty"]
     size, past = evaluated(SIZES[kind], points.x), evaluated("reynolds / onset", points.x) > 1
-    bands = _band(np.array([~past, past]), errors / size, points.sigma / size)
+    parts = _bands(np.array([~past, past]), errors / size, points.sigma / size)
     return entry | {
         "formula": factor["formula"],
         **{name: entry[name] | factor[name] for name in ("coefficients", "intervals")},
@@ -168,7 +174,7 @@ def _corrected(entry: Entry, kind: str, rows: pd.DataFrame) -> Entry:
         | {
             "order": own["order"] + added["order"],
             "covariance": block_diag(own["covariance"], added["covariance"]).tolist(),
-            "corrections": own["corrections"] | {kind: bands},
+            "corrections": own["corrections"] | {kind: np.hypot(*parts.values()).round(4).tolist()},
         },
     }
 
@@ -191,15 +197,15 @@ def _local_bands(
     )
     return {
         "axes": {name: rounded(axis) for name, axis in axes.items()},
-        "bands": _band(np.exp(-squares / 2), errors, stated),
+        **_bands(np.exp(-squares / 2), errors, stated),
     }
 
 
-def _band(weights: NDArray[Any], errors: Floats, stated: Floats) -> Any:
-    """The 95 % band of the errors on points left out, joined with the points' own uncertainty.
+def _bands(weights: NDArray[Any], errors: Floats, stated: Floats) -> Entry:
+    """The 95 % band of the errors on points left out, and the points' own uncertainty.
 
     The points run along the last axis of their weights.
     """
     shares = weights / weights.sum(axis=-1, keepdims=True)
     missed = stdtrit(1 / (shares**2).sum(axis=-1), 0.975) * np.sqrt(shares @ errors**2)
-    return np.hypot(missed, shares @ stated).round(4).tolist()
+    return {"held_out": missed.round(4).tolist(), "grids": (shares @ stated).round(4).tolist()}

@@ -46,9 +46,8 @@ def lifted(rows: pd.DataFrame, quantity: str) -> pd.DataFrame:
     known = {**_variables(rows, both), **dict(zip(fit.names, fit.values, strict=True))}
     factor, slopes = fit.formula.evaluate(known, fit.names)
     by = np.array([np.broadcast_to(slopes[name] / factor, len(rows)) for name in fit.names])
-    # A grid's error goes with the square of its spacing. Steady rows are extrapolated already.
-    level = rows["level"].where(rows["model"] == "resolved").fillna(FINE).to_numpy(float)
-    share = (level**-2 - FINE**-2) / (COARSE**-2 - FINE**-2)
+    # Steady rows are extrapolated already.
+    share = ((rows["model"] == "resolved") & (rows["level"] < FINE)).to_numpy(float)
     # In slower flow than that of the pairs, the smallest eddies are larger and the error fades.
     share *= np.minimum(rows["reynolds"].to_numpy(float) / both["reynolds"].min(), 1) ** 0.75
     change = share * np.log(factor)

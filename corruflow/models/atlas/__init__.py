@@ -50,19 +50,22 @@ class AtlasLaw(Law):
             "flat_fraction": USUAL_FLAT if stated.get("profile") == "trapezoid" else 0.0,
         } | {f"{name}_over_pitch": v for name, v in in_pitches.items() if f"{name}_m" not in stated}
 
+    def _least(self, values: dict[str, Any]) -> Any:
+        return self._local("held_out", values)
+
     def _data_uncertainty(self, values: dict[str, Any]) -> Any:
         past = np.log(evaluated("reynolds / onset", values))
         unsolved = self._beyond_widest(values)
         if "prandtl" in self.most_solved:
             beyond = np.maximum(np.log(values["prandtl"] / self.most_solved["prandtl"]), 0)
             unsolved = np.hypot(unsolved, PRANDTL_POWER_DOUBT * beyond)
-        band = np.hypot(self._local_band(values), np.clip(past + 1, 0, 1) * unsolved)
+        band = np.hypot(self._local("grids", values), np.clip(past + 1, 0, 1) * unsolved)
         for kind, (steady, unsteady) in self._entry["uncertainty"]["corrections"].items():
             of_correction = np.interp(past, (-1, 0), (steady, unsteady))
             band = np.hypot(band, evaluated(SIZES[kind], values) * of_correction)
         return band
 
-    def _local_band(self, values: dict[str, Any]) -> Any:
+    def _local(self, band: str, values: dict[str, Any]) -> Any:
         """Interpolated in logarithms, and held beyond its table."""
         from scipy.ndimage import map_coordinates  # loading any law must not wait for scipy
 
@@ -74,7 +77,7 @@ class AtlasLaw(Law):
                 for name, axis in local["axes"].items()
             )
         )
-        found = map_coordinates(local["bands"], np.reshape(places, (len(places), -1)), order=1)
+        found = map_coordinates(local[band], np.reshape(places, (len(places), -1)), order=1)
         return found.reshape(places[0].shape)
 
     def _beyond_widest(self, values: dict[str, Any]) -> Any:

@@ -81,8 +81,10 @@ def _series(form: Form, name: str, start: float, symbols: str, *spreads: float) 
     return f"({' + '.join(terms)})"
 
 
-def _side(form: Form, name: str, symbols: str) -> str:
-    cut, skew = (_series(form, f"{name}_{part}", 0, symbols, 0.3, 0.1) for part in ("cut", "skew"))
+def _side(form: Form, name: str, symbols: str, size: float = 0.3) -> str:
+    cut, skew = (
+        _series(form, f"{name}_{part}", 0, symbols, size, size / 3) for part in ("cut", "skew")
+    )
     return f"cut * {cut} + skew * {skew}"
 
 
@@ -94,11 +96,15 @@ def _friction(form: Form) -> tuple[str, str]:
     inertial += f" + w * {_series(form, 'bw', 0.1, 'sdcw', 0.3, 0.1)}"
     inertial += f" + {_side(form, 'b', 'sdc')}"
     inertial += f" + log(reynolds / 60) * {_series(form, 'n', -0.2, 'sd', 0.3, 0.1)}"
-    unsteady = f"{_series(form, 'e', 0.5, 'sdc', 2, 0.7, 0.15, 0.1)}"
+    unsteady = f"{_series(form, 'e', 0.5, 'sdc', 2, 0.7, 0.15, 0.1, 0.04)}"
+    # Near 45° the flow leaves the furrows for a zigzag, more sharply than a polynomial can follow.
+    unsteady += f" + tanh((beta - 45) / 10) * {_series(form, 'z', 0, 'dcwr', 0.2, 0.1)}"
     # With a square of w, the law would bend on its way from the solved bands to a wide plate.
     unsteady += f" + w * {_series(form, 'ew', 0.1, 'sdcr', 0.2, 0.1)}"
-    unsteady += f" + {_side(form, 'e', 'sdc')}"
-    unsteady += f" + r * {_series(form, 'm', -0.15, 'sdcr', 0.2, 0.05, 0.02)}"
+    unsteady += f" + 4 / rows * {_series(form, 'er', 0, 'sdr', 0.2, 0.1)}"
+    unsteady += f" + {_side(form, 'e', 'sdc', 1)}"
+    unsteady += f" + r * {_series(form, 'm', -0.15, 'sdc', 0.2, 0.05, 0.04)}"
+    unsteady += f" + r * r * {_series(form, 'mm', 0, 'sdc', 0.05, 0.02)}"
     return "steady ** (1 - u) * unsteady ** u", (
         f"viscous = exp({viscous}) / reynolds; inertial = exp({inertial}); "
         f"p = exp({_series(form, 'p', 0, 'sd', 0.3, 0.1)}); "
@@ -147,6 +153,7 @@ def _ratio(form: Form) -> tuple[str, str]:
     middle = f"exp({_series(form, 'middle', 4.1, 'sdc', 1, 0.5, 0.15)})"
     steep = f"exp({_series(form, 'k', 0.7, 'sd', 0.5, 0.3)})"
     unsteady = f"{_series(form, 'e', 0.2, 'sdcrw', 0.2, 0.1)} + {form.free('e_ss', 0, 0.2)} * s * s"
+    unsteady += f" + {_side(form, 'e', 's')}"
     return "log((1 + exp(40 * z)) / (1 + exp(40 * z - 40))) / 40", (
         f"inertial = {inertial}; "
         f"steady = inertial + ({creeping} - inertial) / (1 + (reynolds / {middle}) ** {steep}); "

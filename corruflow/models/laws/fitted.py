@@ -180,7 +180,7 @@ class Law(SurfaceLaw):
         variance = np.einsum("i...,ij,j...->...", gradient, self._covariance, gradient)
         spread = self._spread
         band = spread["student_t"] * np.sqrt(np.maximum(variance, 0) + spread["scatter"] ** 2)
-        total = np.hypot(np.maximum(band, spread["least"]), self._data_uncertainty(values))
+        total = np.hypot(np.maximum(band, self._least(values)), self._data_uncertainty(values))
         return total if shape else float(total)
 
     def outside(
@@ -331,6 +331,10 @@ class Law(SurfaceLaw):
     @cached_property
     def _of_arrays(self) -> Callable[..., Any]:
         return self._formula.array_function_of(self.variables, self.coefficients)
+
+    def _least(self, values: dict[str, Any]) -> Any:
+        """The band of the errors on points left out, which hold the coefficients' error too."""
+        return self._spread["least"]
 
     def _data_uncertainty(self, values: dict[str, Any]) -> Any:
         if not (len(self._by_reynolds) and "reynolds" in values):

@@ -189,7 +189,8 @@ def _side_cut(form: Form, x: Variables, quantity: str) -> str:
         return f"{form.measured(name, start, 0.15)} / (1 + (300 / reynolds) ** 2)"
 
     if quantity == "mass_transfer_ratio":
-        between, past = form.measured("cut", 0.05, 0.03), form.measured("skew", 0, 0.05)
+        between = f"{form.measured('cut', 0.05, 0.03)} + {fast('cut_fast', 0.1)}"
+        past = form.measured("skew", 0, 0.05)
     elif quantity in ("nusselt", "colburn_j"):
         between = f"{form.measured('cut', -0.14, 0.05)} / (1 + (reynolds / 30) ** 2)"
         between += f" + {fast('cut_fast', 0.4)}"
