@@ -24,7 +24,7 @@ from corruflow.models.atlas import atlas_law
 from corruflow.models.laws import Point, SurfaceLaw
 from corruflow.models.laws.ranges import trial
 
-TURNED_CELLS = (1.4, 5.83, 0.66)
+TURNED_CELLS = (1.46, 5.74, 0.89)
 """a at 45°, and its powers of cot β below and above: see studies/spreading/turned_cells.py."""
 _DARCY, _RATIO = "friction_darcy", "mass_transfer_ratio"
 _TURNING = (0.1, 0.9)
