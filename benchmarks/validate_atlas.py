@@ -37,7 +37,7 @@ from studies.atlas.build import solved_rows, study_of
 
 STEADY = {"cells": (8, [2, 20, 400]), "bands": (4, [4, 80])}
 """How many cases to draw from each of the atlas's studies that begin so, and at which Pr."""
-UNSTEADY = [(4, 600, 1500), (8, 1000, 4000), (4, 4000, 20_000)]
+UNSTEADY = [(6, 600, 1500), (10, 1000, 4000), (4, 4000, 20_000)]
 """How many bands to draw between which Reynolds numbers."""
 OTHER_SEED = 1000
 SYMBOLS = dict(zip(QUANTITIES, ("f", "Nu", "Ratio"), strict=True))
