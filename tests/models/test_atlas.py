@@ -12,12 +12,13 @@ import pytest
 from pytest import approx
 
 import corruflow
+from benchmarks.common import RESULTS
 from corruflow import InputError, RangeWarning
 from corruflow.geometry import Chevron
 from corruflow.inputs.study import load_study
 from corruflow.models import atlas
 from corruflow.models.atlas.forms import evaluated
-from corruflow.postprocess.fits.atlas import entering, fit_quantity
+from corruflow.postprocess.fits.atlas import entering, fit_quantity, points_of
 from corruflow.postprocess.fits.lift import lifted
 from corruflow.simulation.solve import rows_of, solve_case
 
@@ -65,6 +66,22 @@ def test_the_table_is_that_of_todays_studies_and_numerics(cases):
 def test_many_bands_are_fast_and_a_dozen_are_fine():
     rows = entering(TABLE, "friction_darcy")
     assert (rows["reynolds"] > 4000).sum() >= 40 and (rows["level"] >= 6).sum() >= 12
+
+
+@pytest.mark.filterwarnings("ignore::corruflow.RangeWarning")
+@pytest.mark.parametrize(
+    ("law", "error", "widest"), [(friction, 0.08, 0.18), (nusselt, 0.12, 0.24)]
+)
+def test_its_band_is_narrow_and_holds_fine_bands_that_it_has_not_seen(law, error, widest):
+    table = pd.read_csv(RESULTS / "validate_atlas" / "unsteady-cases.csv")
+    rows = entering(table, law.quantity)
+    assert rows["case"].nunique() >= 16 and (rows["level"] >= 6).all()
+    assert not rows["case"].isin(TABLE["case"]).any()
+    points = points_of(rows, law.quantity)
+    at = {name: points.x[name] for name in law.variables}
+    misses, band = abs(law(**at) / points.y - 1), law.uncertainty(**at)
+    assert misses.mean() <= error and (misses <= band).mean() >= 0.9
+    assert band[rows["reynolds"].between(1000, 4000)].max() <= widest
 
 
 @pytest.mark.parametrize("seed", range(3))
