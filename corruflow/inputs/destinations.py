@@ -12,8 +12,15 @@ OPENING = f'<!DOCTYPE html>\n<html lang="en"><head>{_MARK}'
 def check_page_path(path: Path, kind: str) -> None:
     """`kind` is "plot", "datasheet" or "report"."""
     _check_path(path, (".html", ".htm"))
-    if (lines := first_lines(path, 10)) and _MARK.format(kind) not in "".join(lines):
+    if (lines := first_lines(path, 10)) and not _is_ours(lines, kind):
         raise InputError(f"exists and is not a {kind} by corruflow; give another name", file=path)
+
+
+def _is_ours(lines: list[str], kind: str) -> bool:
+    """A user's page that only includes one of ours must not pass for it."""
+    if kind == "report":  # its template has a head of its own
+        return _MARK.format(kind) in "\n".join(lines)[:1000]
+    return lines[:2] == OPENING.format(kind).splitlines()
 
 
 def check_table_path(path: Path) -> None:
