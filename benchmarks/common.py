@@ -82,6 +82,11 @@ def off(ours, theirs):
     return f"{ours / theirs - 1:+.1%}"
 
 
+def change_format(quantity, sign=""):
+    """Formats a change: in per cent, or for the mass-transfer ratio as it is."""
+    return f"{{:{sign}{'.3f' if quantity == 'mass_transfer_ratio' else '.1%'}}}".format
+
+
 def with_error(value, relative):
     return f"{value:.4g} ± {relative:.1%}"
 

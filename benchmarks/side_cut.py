@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import corruflow
-from benchmarks.common import chevron, command_line, record
+from benchmarks.common import change_format, chevron, command_line, record
 
 HALF, WALLS = "wall-and-symmetry", "walls"
 SYMBOLS = {"friction_darcy": "f", "nusselt": "Nu", "mass_transfer_ratio": "Ratio"}
@@ -62,7 +62,7 @@ def between(out, cores):
     for quantity, symbol in SYMBOLS.items():
         law = corruflow.Law(next(e for e in fits["laws"] if e["name"] == f"{quantity} general"))
         predicted = law(fresh["reynolds"], prandtl=5, angle=fresh["angle_deg"])
-        misses, shown = abs(_change(predicted, fresh[quantity], quantity)), _format(quantity, "")
+        misses, shown = abs(_change(predicted, fresh[quantity], quantity)), change_format(quantity)
         yield {"Of": symbol, "Mean error": shown(misses.mean()), "Largest": shown(misses.max())}
 
 
@@ -75,16 +75,12 @@ def _over_whole(table: pd.DataFrame):
         for quantity, symbol in SYMBOLS.items():
             smooth = np.interp(1 / cut.index, 1 / whole.index, whole[quantity])
             changes = _change(cut[quantity], smooth, quantity)
-            row[symbol] = ", ".join(map(_format(quantity, "+"), changes))
+            row[symbol] = ", ".join(map(change_format(quantity, "+"), changes))
         yield row
 
 
 def _change(value, base, quantity):
     return value - base if quantity == "mass_transfer_ratio" else value / base - 1
-
-
-def _format(quantity, sign):
-    return f"{{:{sign}{'.3f' if quantity == 'mass_transfer_ratio' else '.1%'}}}".format
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ import numpy as np
 import pandas as pd
 
 import corruflow
-from benchmarks.common import RESULTS, STUDIES, command_line, record
+from benchmarks.common import RESULTS, STUDIES, change_format, command_line, record
 from corruflow.inputs.mapping import read_mapping
 from corruflow.inputs.study import load_study
 from corruflow.models.atlas import LAWS, TABLE, atlas_law
@@ -95,7 +95,7 @@ def _judged(table, flows):
         points = points_of(rows, quantity)
         at = {name: points.x[name] for name in law.variables}
         misses = abs(law(**at) - points.y) / (1 if points.absolute else points.y)
-        band, shown = law.uncertainty(**at), _format(quantity)
+        band, shown = law.uncertainty(**at), change_format(quantity)
         yield {
             "Of": symbol,
             "Re": flows,
@@ -108,14 +108,10 @@ def _judged(table, flows):
         }
 
 
-def _format(quantity, sign=""):
-    return f"{{:{sign}{'.3f' if quantity == 'mass_transfer_ratio' else '.1%'}}}".format
-
-
 def lift(out, cores):
     table = pd.read_csv(TABLE)
     for quantity, symbol in SYMBOLS.items():
-        both, shown = pairs(entering(table, quantity), quantity), _format(quantity, "+")
+        both, shown = pairs(entering(table, quantity), quantity), change_format(quantity, "+")
         fit, changes = fit_lift(both, quantity), lift_of(both, quantity)
         errors = 2 * np.sqrt(np.diag(fit.covariance))
         terms = zip(fit.names, fit.values, errors, strict=True)
@@ -132,7 +128,7 @@ def lift(out, cores):
 
 def held_out(out, cores):
     for law in json.loads(LAWS.read_text())["laws"]:
-        errors, shown = law["held_out_by_model"], _format(law["quantity"])
+        errors, shown = law["held_out_by_model"], change_format(law["quantity"])
         yield {"Of": SYMBOLS[law["quantity"]], "Points": law["points"]} | {
             "Mean error, steady": shown(errors["laminar"]),
             "Mean error, time-resolved": shown(errors["resolved"]),
